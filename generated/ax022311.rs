@@ -212,6 +212,12 @@ mod generated {
         }
     }
 
+    impl typed::Entries<Dictionary> for Field {
+        fn includes(&self, entry: od_runtime::EntryId) -> bool {
+            self.slots().includes(0, entry)
+        }
+    }
+
     /// The spec's Reaction: UNSIGNED8.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
     pub enum Reaction {
@@ -1067,6 +1073,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
+            }
+        }
     }
 
     /// The group board.
@@ -1145,6 +1157,12 @@ mod generated {
                     Slots::Even(814, 0, 0, 1), Slots::Even(815, 0, 0, 1), Slots::Even(0, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
             }
         }
     }
@@ -1284,6 +1302,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
     }
 
     /// The group constant.
@@ -1376,6 +1400,12 @@ mod generated {
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 1] = [Slots::Even(808, 1, 0, 1)];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -1603,6 +1633,12 @@ mod generated {
                     Slots::Even(2, 1, 0, 1), Slots::Even(9, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -1836,6 +1872,12 @@ mod generated {
                     Slots::Even(564, 62, 1, 3), Slots::Even(16, 1, 0, 1), Slots::Even(21, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -2136,6 +2178,12 @@ mod generated {
                     Slots::Even(26, 1, 0, 1), Slots::Even(29, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -2777,6 +2825,12 @@ mod generated {
             }
         }
 
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
+
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
@@ -2959,6 +3013,12 @@ mod generated {
                     Slots::Even(63, 0, 0, 1), Slots::Even(64, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
             }
         }
     }
@@ -4354,16 +4414,16 @@ mod generated {
                 Readers::new(866, 2, 55, 0), // 7341h:01 AO1 Fault Field Value
                 Readers::new(869, 11, 53, 131), // 7450h:01 PID1 Proportional Band
             ],
-            // Communication parameter, first slot, slots.
+            // Communication parameter, first slot, slots, whether it ignores changes.
             pdos: &[
-                Pdo::new(0x1400, 0, 4), // 1400h RPDO1 communication parameter
-                Pdo::new(0x1401, 4, 4), // 1401h RPDO2 communication parameter
-                Pdo::new(0x1402, 8, 4), // 1402h RPDO3 communication parameter
-                Pdo::new(0x1403, 12, 4), // 1403h RPDO4 communication parameter
-                Pdo::new(0x1800, 16, 4), // 1800h TPDO1 communication parameter
-                Pdo::new(0x1801, 20, 4), // 1801h TPDO2 communication parameter
-                Pdo::new(0x1802, 24, 4), // 1802h TPDO3 communication parameter
-                Pdo::new(0x1803, 28, 4), // 1803h TPDO4 communication parameter
+                Pdo::new(0x1400, 0, 4, false), // 1400h RPDO1 communication parameter
+                Pdo::new(0x1401, 4, 4, false), // 1401h RPDO2 communication parameter
+                Pdo::new(0x1402, 8, 4, false), // 1402h RPDO3 communication parameter
+                Pdo::new(0x1403, 12, 4, false), // 1403h RPDO4 communication parameter
+                Pdo::new(0x1800, 16, 4, true), // 1800h TPDO1 communication parameter
+                Pdo::new(0x1801, 20, 4, true), // 1801h TPDO2 communication parameter
+                Pdo::new(0x1802, 24, 4, true), // 1802h TPDO3 communication parameter
+                Pdo::new(0x1803, 28, 4, true), // 1803h TPDO4 communication parameter
             ],
             // Code, additional information, error register, sub-index of 1029h.
             errors: &[
@@ -4381,6 +4441,7 @@ mod generated {
             ],
             moved: &[],
             bus_values: &[],
+            detailed: &[],
             layout: Layout {
                 entries: 880,
                 communication: [34, 162],
@@ -4393,6 +4454,7 @@ mod generated {
                 faults: 225,
                 reported: 226,
                 writers: 227,
+                details: 227,
                 values: 227,
                 second_port: 0,
                 shift: 0,

@@ -1234,6 +1234,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
+            }
+        }
     }
 
     /// The group board.
@@ -1299,6 +1305,12 @@ mod generated {
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 2] = [Slots::Even(0, 0, 0, 1), Slots::Even(411, 0, 1, 5)];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
             }
         }
     }
@@ -1411,6 +1423,12 @@ mod generated {
                     Slots::Even(274, 3, 1, 2), Slots::Even(282, 0, 0, 1), Slots::Even(310, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
 
@@ -1896,6 +1914,12 @@ mod generated {
             }
         }
 
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
+
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
@@ -2328,6 +2352,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
     }
 
     /// The group comm.
@@ -2496,6 +2526,12 @@ mod generated {
                     Slots::Even(69, 0, 0, 1), Slots::Even(70, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
             }
         }
     }
@@ -3503,16 +3539,16 @@ mod generated {
                 Readers::new(565, 8, 20, 0), // 7149h:01 AI1 Span End
                 Readers::new(583, 53, 28, 137), // 7320h:01 AO1 Output Scaling 1 PV
             ],
-            // Communication parameter, first slot, slots.
+            // Communication parameter, first slot, slots, whether it ignores changes.
             pdos: &[
-                Pdo::new(0x1400, 0, 8), // 1400h RPDO1 communication parameter
-                Pdo::new(0x1401, 8, 8), // 1401h RPDO2 communication parameter
-                Pdo::new(0x1402, 16, 8), // 1402h RPDO3 communication parameter
-                Pdo::new(0x1403, 24, 8), // 1403h RPDO4 communication parameter
-                Pdo::new(0x1800, 32, 8), // 1800h TPDO1 communication parameter
-                Pdo::new(0x1801, 40, 8), // 1801h TPDO2 communication parameter
-                Pdo::new(0x1802, 48, 8), // 1802h TPDO3 communication parameter
-                Pdo::new(0x1803, 56, 8), // 1803h TPDO4 communication parameter
+                Pdo::new(0x1400, 0, 8, false), // 1400h RPDO1 communication parameter
+                Pdo::new(0x1401, 8, 8, false), // 1401h RPDO2 communication parameter
+                Pdo::new(0x1402, 16, 8, false), // 1402h RPDO3 communication parameter
+                Pdo::new(0x1403, 24, 8, false), // 1403h RPDO4 communication parameter
+                Pdo::new(0x1800, 32, 8, true), // 1800h TPDO1 communication parameter
+                Pdo::new(0x1801, 40, 8, true), // 1801h TPDO2 communication parameter
+                Pdo::new(0x1802, 48, 8, true), // 1802h TPDO3 communication parameter
+                Pdo::new(0x1803, 56, 8, true), // 1803h TPDO4 communication parameter
             ],
             // Code, additional information, error register, sub-index of 1029h.
             errors: &[
@@ -3545,6 +3581,7 @@ mod generated {
             ],
             moved: &[],
             bus_values: &[],
+            detailed: &[],
             layout: Layout {
                 entries: 645,
                 communication: [28, 201],
@@ -3557,6 +3594,7 @@ mod generated {
                 faults: 151,
                 reported: 154,
                 writers: 157,
+                details: 157,
                 values: 157,
                 second_port: 0,
                 shift: 0,

@@ -256,6 +256,12 @@ mod generated {
         }
     }
 
+    impl typed::Entries<Dictionary> for Field {
+        fn includes(&self, entry: od_runtime::EntryId) -> bool {
+            self.slots().includes(0, entry)
+        }
+    }
+
     /// The spec's InputMode: UNSIGNED8.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
     pub enum InputMode {
@@ -1751,6 +1757,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
+            }
+        }
     }
 
     /// The group board.
@@ -1815,6 +1827,12 @@ mod generated {
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 2] = [Slots::Even(0, 0, 0, 1), Slots::Even(1, 0, 0, 1)];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
             }
         }
     }
@@ -1958,6 +1976,12 @@ mod generated {
                     Slots::Even(929, 0, 0, 1), Slots::Even(931, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
 
@@ -2126,6 +2150,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
     }
 
     /// The group constant.
@@ -2237,6 +2267,12 @@ mod generated {
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 1] = [Slots::Even(901, 1, 0, 1)];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -2782,6 +2818,12 @@ mod generated {
             }
         }
 
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
+
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
@@ -3031,6 +3073,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
     }
 
     /// The group logic.
@@ -3256,6 +3304,12 @@ mod generated {
                     Slots::Even(722, 0, 1, 3), Slots::Even(25, 0, 0, 1), Slots::Even(27, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -3508,6 +3562,12 @@ mod generated {
                     Slots::Even(844, 53, 1, 3), Slots::Even(29, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -3802,6 +3862,12 @@ mod generated {
                     Slots::Even(32, 0, 0, 1), Slots::Even(34, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -4455,6 +4521,12 @@ mod generated {
             }
         }
 
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
+
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
@@ -4632,6 +4704,12 @@ mod generated {
                     Slots::Even(78, 0, 0, 1), Slots::Even(79, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
             }
         }
     }
@@ -6682,20 +6760,20 @@ mod generated {
                 Readers::new(1104, 5, 85, 0), // 7341h:01 AO1 Fault Field Value
                 Readers::new(1110, 7, 84, 1), // 7450h:01 PID1 Proportional Band
             ],
-            // Communication parameter, first slot, slots.
+            // Communication parameter, first slot, slots, whether it ignores changes.
             pdos: &[
-                Pdo::new(0x1400, 0, 4), // 1400h RPDO1 communication parameter
-                Pdo::new(0x1401, 4, 4), // 1401h RPDO2 communication parameter
-                Pdo::new(0x1402, 8, 4), // 1402h RPDO3 communication parameter
-                Pdo::new(0x1403, 12, 4), // 1403h RPDO4 communication parameter
-                Pdo::new(0x1404, 16, 4), // 1404h RPDO5 communication parameter
-                Pdo::new(0x1405, 20, 4), // 1405h RPDO6 communication parameter
-                Pdo::new(0x1800, 24, 4), // 1800h TPDO1 communication parameter
-                Pdo::new(0x1801, 28, 4), // 1801h TPDO2 communication parameter
-                Pdo::new(0x1802, 32, 4), // 1802h TPDO3 communication parameter
-                Pdo::new(0x1803, 36, 4), // 1803h TPDO4 communication parameter
-                Pdo::new(0x1804, 40, 4), // 1804h TPDO5 communication parameter
-                Pdo::new(0x1805, 44, 4), // 1805h TPDO6 communication parameter
+                Pdo::new(0x1400, 0, 4, false), // 1400h RPDO1 communication parameter
+                Pdo::new(0x1401, 4, 4, false), // 1401h RPDO2 communication parameter
+                Pdo::new(0x1402, 8, 4, false), // 1402h RPDO3 communication parameter
+                Pdo::new(0x1403, 12, 4, false), // 1403h RPDO4 communication parameter
+                Pdo::new(0x1404, 16, 4, false), // 1404h RPDO5 communication parameter
+                Pdo::new(0x1405, 20, 4, false), // 1405h RPDO6 communication parameter
+                Pdo::new(0x1800, 24, 4, true), // 1800h TPDO1 communication parameter
+                Pdo::new(0x1801, 28, 4, true), // 1801h TPDO2 communication parameter
+                Pdo::new(0x1802, 32, 4, true), // 1802h TPDO3 communication parameter
+                Pdo::new(0x1803, 36, 4, true), // 1803h TPDO4 communication parameter
+                Pdo::new(0x1804, 40, 4, true), // 1804h TPDO5 communication parameter
+                Pdo::new(0x1805, 44, 4, true), // 1805h TPDO6 communication parameter
             ],
             // Code, additional information, error register, sub-index of 1029h.
             errors: &[
@@ -6721,6 +6799,7 @@ mod generated {
             ],
             moved: &[],
             bus_values: &[],
+            detailed: &[],
             layout: Layout {
                 entries: 1117,
                 communication: [41, 222],
@@ -6733,6 +6812,7 @@ mod generated {
                 faults: 269,
                 reported: 271,
                 writers: 273,
+                details: 273,
                 values: 273,
                 second_port: 0,
                 shift: 0,

@@ -257,6 +257,12 @@ mod generated {
         }
     }
 
+    impl typed::Entries<Dictionary> for Field {
+        fn includes(&self, entry: od_runtime::EntryId) -> bool {
+            self.slots().includes(0, entry)
+        }
+    }
+
     /// The spec's InputMode: UNSIGNED8.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
     pub enum InputMode {
@@ -1752,6 +1758,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
+            }
+        }
     }
 
     /// The group board.
@@ -1816,6 +1828,12 @@ mod generated {
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 2] = [Slots::Even(0, 0, 0, 1), Slots::Even(1, 0, 0, 1)];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
             }
         }
     }
@@ -1959,6 +1977,12 @@ mod generated {
                     Slots::Even(1781, 0, 0, 1), Slots::Even(1783, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
 
@@ -2127,6 +2151,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
     }
 
     /// The group constant.
@@ -2238,6 +2268,12 @@ mod generated {
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 1] = [Slots::Even(1753, 1, 0, 1)];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -2794,6 +2830,12 @@ mod generated {
             }
         }
 
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
+
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
@@ -3059,6 +3101,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
     }
 
     /// The group logic.
@@ -3288,6 +3336,12 @@ mod generated {
                     Slots::Even(1218, 62, 1, 3), Slots::Even(47, 1, 0, 1), Slots::Even(51, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -3550,6 +3604,12 @@ mod generated {
                     Slots::Even(1484, 53, 1, 3), Slots::Even(55, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -3844,6 +3904,12 @@ mod generated {
                     Slots::Even(62, 1, 0, 1), Slots::Even(65, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -4505,6 +4571,12 @@ mod generated {
             }
         }
 
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
+
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
@@ -4684,6 +4756,12 @@ mod generated {
                     Slots::Even(113, 0, 0, 1), Slots::Even(114, 0, 0, 1), Slots::Even(115, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
             }
         }
     }
@@ -7051,20 +7129,20 @@ mod generated {
                 Readers::new(2065, 9, 129, 0), // 7341h:01 AO1 Fault Field Value
                 Readers::new(2075, 11, 127, 131), // 7450h:01 PID1 Proportional Band
             ],
-            // Communication parameter, first slot, slots.
+            // Communication parameter, first slot, slots, whether it ignores changes.
             pdos: &[
-                Pdo::new(0x1400, 0, 4), // 1400h RPDO1 communication parameter
-                Pdo::new(0x1401, 4, 4), // 1401h RPDO2 communication parameter
-                Pdo::new(0x1402, 8, 4), // 1402h RPDO3 communication parameter
-                Pdo::new(0x1403, 12, 4), // 1403h RPDO4 communication parameter
-                Pdo::new(0x1404, 16, 4), // 1404h RPDO5 communication parameter
-                Pdo::new(0x1405, 20, 4), // 1405h RPDO6 communication parameter
-                Pdo::new(0x1800, 24, 4), // 1800h TPDO1 communication parameter
-                Pdo::new(0x1801, 28, 4), // 1801h TPDO2 communication parameter
-                Pdo::new(0x1802, 32, 4), // 1802h TPDO3 communication parameter
-                Pdo::new(0x1803, 36, 4), // 1803h TPDO4 communication parameter
-                Pdo::new(0x1804, 40, 4), // 1804h TPDO5 communication parameter
-                Pdo::new(0x1805, 44, 4), // 1805h TPDO6 communication parameter
+                Pdo::new(0x1400, 0, 4, false), // 1400h RPDO1 communication parameter
+                Pdo::new(0x1401, 4, 4, false), // 1401h RPDO2 communication parameter
+                Pdo::new(0x1402, 8, 4, false), // 1402h RPDO3 communication parameter
+                Pdo::new(0x1403, 12, 4, false), // 1403h RPDO4 communication parameter
+                Pdo::new(0x1404, 16, 4, false), // 1404h RPDO5 communication parameter
+                Pdo::new(0x1405, 20, 4, false), // 1405h RPDO6 communication parameter
+                Pdo::new(0x1800, 24, 4, true), // 1800h TPDO1 communication parameter
+                Pdo::new(0x1801, 28, 4, true), // 1801h TPDO2 communication parameter
+                Pdo::new(0x1802, 32, 4, true), // 1802h TPDO3 communication parameter
+                Pdo::new(0x1803, 36, 4, true), // 1803h TPDO4 communication parameter
+                Pdo::new(0x1804, 40, 4, true), // 1804h TPDO5 communication parameter
+                Pdo::new(0x1805, 44, 4, true), // 1805h TPDO6 communication parameter
             ],
             // Code, additional information, error register, sub-index of 1029h.
             errors: &[
@@ -7103,6 +7181,7 @@ mod generated {
                 760, 761, 762, 763, 764, 765, 766, 767, 768, 769, 770, 771, 772, 773, 774, 1855, 2005, 2006, 2007,
                 2008, 2009, 2010, 2011, 2012, 2013
             ],
+            detailed: &[],
             layout: Layout {
                 entries: 2086,
                 communication: [77, 258],
@@ -7115,6 +7194,7 @@ mod generated {
                 faults: 518,
                 reported: 521,
                 writers: 524,
+                details: 549,
                 values: 549,
                 second_port: 3201,
                 shift: 0,

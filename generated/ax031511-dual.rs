@@ -318,6 +318,12 @@ mod generated {
         }
     }
 
+    impl typed::Entries<Dictionary> for Field {
+        fn includes(&self, entry: od_runtime::EntryId) -> bool {
+            self.slots().includes(0, entry)
+        }
+    }
+
     /// The spec's Reaction: UNSIGNED8.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
     pub enum Reaction {
@@ -1426,6 +1432,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
+            }
+        }
     }
 
     /// The group maintenance.
@@ -1508,6 +1520,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
+            }
+        }
     }
 
     /// The group board.
@@ -1588,6 +1606,12 @@ mod generated {
                     Slots::Even(587, 0, 0, 1), Slots::Even(589, 0, 0, 1), Slots::Even(0, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
             }
         }
     }
@@ -1731,6 +1755,12 @@ mod generated {
                     Slots::Even(616, 0, 0, 1), Slots::Even(618, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
 
@@ -1897,6 +1927,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
     }
 
     /// The group constant.
@@ -2002,6 +2038,12 @@ mod generated {
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 1] = [Slots::Even(591, 1, 0, 1)];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -2418,6 +2460,12 @@ mod generated {
             }
         }
 
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
+
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
@@ -2665,6 +2713,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
     }
 
     /// The group logic.
@@ -2890,6 +2944,12 @@ mod generated {
                     Slots::Even(436, 0, 1, 3), Slots::Even(18, 0, 0, 1), Slots::Even(20, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -3144,6 +3204,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
     }
 
     /// The group comm.
@@ -3312,6 +3378,12 @@ mod generated {
                     Slots::Even(64, 0, 0, 1), Slots::Even(65, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
             }
         }
     }
@@ -4693,16 +4765,16 @@ mod generated {
                 Readers::new(654, 8, 43, 134), // 7123h:01 AI1 Input Scaling 2 PV
                 Readers::new(664, 2, 43, 0), // 7149h:01 AI1 Span End
             ],
-            // Communication parameter, first slot, slots.
+            // Communication parameter, first slot, slots, whether it ignores changes.
             pdos: &[
-                Pdo::new(0x1400, 0, 4), // 1400h RPDO1 communication parameter
-                Pdo::new(0x1401, 4, 4), // 1401h RPDO2 communication parameter
-                Pdo::new(0x1402, 8, 4), // 1402h RPDO3 communication parameter
-                Pdo::new(0x1403, 12, 4), // 1403h RPDO4 communication parameter
-                Pdo::new(0x1800, 16, 4), // 1800h TPDO1 communication parameter
-                Pdo::new(0x1801, 20, 4), // 1801h TPDO2 communication parameter
-                Pdo::new(0x1802, 24, 4), // 1802h TPDO3 communication parameter
-                Pdo::new(0x1803, 28, 4), // 1803h TPDO4 communication parameter
+                Pdo::new(0x1400, 0, 4, false), // 1400h RPDO1 communication parameter
+                Pdo::new(0x1401, 4, 4, false), // 1401h RPDO2 communication parameter
+                Pdo::new(0x1402, 8, 4, false), // 1402h RPDO3 communication parameter
+                Pdo::new(0x1403, 12, 4, false), // 1403h RPDO4 communication parameter
+                Pdo::new(0x1800, 16, 4, true), // 1800h TPDO1 communication parameter
+                Pdo::new(0x1801, 20, 4, true), // 1801h TPDO2 communication parameter
+                Pdo::new(0x1802, 24, 4, true), // 1802h TPDO3 communication parameter
+                Pdo::new(0x1803, 28, 4, true), // 1803h TPDO4 communication parameter
             ],
             // Code, additional information, error register, sub-index of 1029h.
             errors: &[
@@ -4723,6 +4795,7 @@ mod generated {
             ],
             moved: &[],
             bus_values: &[],
+            detailed: &[],
             layout: Layout {
                 entries: 667,
                 communication: [24, 164],
@@ -4735,6 +4808,7 @@ mod generated {
                 faults: 178,
                 reported: 179,
                 writers: 180,
+                details: 180,
                 values: 180,
                 second_port: 0,
                 shift: 0,

@@ -318,6 +318,12 @@ mod generated {
         }
     }
 
+    impl typed::Entries<Dictionary> for Field {
+        fn includes(&self, entry: od_runtime::EntryId) -> bool {
+            self.slots().includes(0, entry)
+        }
+    }
+
     /// The spec's Reaction: UNSIGNED8.
     #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
     pub enum Reaction {
@@ -1426,6 +1432,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
+            }
+        }
     }
 
     /// The group maintenance.
@@ -1508,6 +1520,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
+            }
+        }
     }
 
     /// The group board.
@@ -1588,6 +1606,12 @@ mod generated {
                     Slots::Even(1099, 0, 0, 1), Slots::Even(1101, 0, 0, 1), Slots::Even(0, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
             }
         }
     }
@@ -1731,6 +1755,12 @@ mod generated {
                     Slots::Even(1128, 0, 0, 1), Slots::Even(1130, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
 
@@ -1897,6 +1927,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
     }
 
     /// The group constant.
@@ -2002,6 +2038,12 @@ mod generated {
             fn slots(self) -> Slots {
                 static SLOTS: [Slots; 1] = [Slots::Even(1103, 1, 0, 1)];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -2422,6 +2464,12 @@ mod generated {
             }
         }
 
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
+
         /// The errors that the application can raise here, for `Node::set_fault`.
         pub mod faults {
             use od_runtime::FaultId;
@@ -2684,6 +2732,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
     }
 
     /// The group logic.
@@ -2913,6 +2967,12 @@ mod generated {
                     Slots::Even(736, 62, 1, 3), Slots::Even(34, 1, 0, 1), Slots::Even(38, 1, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
             }
         }
     }
@@ -3171,6 +3231,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for (Field, Id) {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.0.slots().includes(self.1.index(), entry)
+            }
+        }
     }
 
     /// The group comm.
@@ -3339,6 +3405,12 @@ mod generated {
                     Slots::Even(86, 0, 0, 1), Slots::Even(87, 0, 0, 1),
                 ];
                 SLOTS[self as usize]
+            }
+        }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
             }
         }
     }
@@ -4877,16 +4949,16 @@ mod generated {
                 Readers::new(1184, 14, 55, 138), // 7123h:01 AI1 Input Scaling 2 PV
                 Readers::new(1200, 4, 55, 0), // 7149h:01 AI1 Span End
             ],
-            // Communication parameter, first slot, slots.
+            // Communication parameter, first slot, slots, whether it ignores changes.
             pdos: &[
-                Pdo::new(0x1400, 0, 4), // 1400h RPDO1 communication parameter
-                Pdo::new(0x1401, 4, 4), // 1401h RPDO2 communication parameter
-                Pdo::new(0x1402, 8, 4), // 1402h RPDO3 communication parameter
-                Pdo::new(0x1403, 12, 4), // 1403h RPDO4 communication parameter
-                Pdo::new(0x1800, 16, 4), // 1800h TPDO1 communication parameter
-                Pdo::new(0x1801, 20, 4), // 1801h TPDO2 communication parameter
-                Pdo::new(0x1802, 24, 4), // 1802h TPDO3 communication parameter
-                Pdo::new(0x1803, 28, 4), // 1803h TPDO4 communication parameter
+                Pdo::new(0x1400, 0, 4, false), // 1400h RPDO1 communication parameter
+                Pdo::new(0x1401, 4, 4, false), // 1401h RPDO2 communication parameter
+                Pdo::new(0x1402, 8, 4, false), // 1402h RPDO3 communication parameter
+                Pdo::new(0x1403, 12, 4, false), // 1403h RPDO4 communication parameter
+                Pdo::new(0x1800, 16, 4, true), // 1800h TPDO1 communication parameter
+                Pdo::new(0x1801, 20, 4, true), // 1801h TPDO2 communication parameter
+                Pdo::new(0x1802, 24, 4, true), // 1802h TPDO3 communication parameter
+                Pdo::new(0x1803, 28, 4, true), // 1803h TPDO4 communication parameter
             ],
             // Code, additional information, error register, sub-index of 1029h.
             errors: &[
@@ -4911,6 +4983,7 @@ mod generated {
             ],
             moved: &[],
             bus_values: &[],
+            detailed: &[],
             layout: Layout {
                 entries: 1205,
                 communication: [46, 186],
@@ -4923,6 +4996,7 @@ mod generated {
                 faults: 311,
                 reported: 313,
                 writers: 315,
+                details: 315,
                 values: 315,
                 second_port: 0,
                 shift: 0,

@@ -137,6 +137,12 @@ mod generated {
         }
     }
 
+    impl typed::Entries<Dictionary> for Field {
+        fn includes(&self, entry: od_runtime::EntryId) -> bool {
+            self.slots().includes(0, entry)
+        }
+    }
+
     /// The group comm.
     pub mod comm {
         use od_runtime::typed::{self, Slots};
@@ -462,6 +468,12 @@ mod generated {
                 SLOTS[self as usize]
             }
         }
+
+        impl typed::Entries<super::Dictionary> for Field {
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {
+                self.slots().includes(0, entry)
+            }
+        }
     }
 
     /// The device has no function blocks.
@@ -642,9 +654,9 @@ mod generated {
             triggers: &[],
             sources: &[],
             readers: &[],
-            // Communication parameter, first slot, slots.
+            // Communication parameter, first slot, slots, whether it ignores changes.
             pdos: &[
-                Pdo::new(0x1800, 0, 8), // 1800h TPDO1 communication parameter
+                Pdo::new(0x1800, 0, 8, false), // 1800h TPDO1 communication parameter
             ],
             // Code, additional information, error register, sub-index of 1029h.
             errors: &[
@@ -658,6 +670,7 @@ mod generated {
             ],
             moved: &[],
             bus_values: &[],
+            detailed: &[],
             layout: Layout {
                 entries: 63,
                 communication: [0, 61],
@@ -670,6 +683,7 @@ mod generated {
                 faults: 33,
                 reported: 33,
                 writers: 33,
+                details: 33,
                 values: 33,
                 second_port: 0,
                 shift: 0,

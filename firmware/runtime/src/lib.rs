@@ -19,6 +19,7 @@ mod data_type;
 mod dictionary;
 #[doc(hidden)]
 pub mod expression;
+mod fault;
 mod frame;
 mod node;
 pub mod pins;
@@ -36,6 +37,7 @@ pub use application::{Application, Schedule};
 pub use data_type::{Access, DataType};
 pub use dictionary::{Dictionary, EntryId, access};
 pub use embedded_storage::nor_flash;
+pub use fault::{DetailedFault, FaultDetails};
 pub use frame::Frame;
 pub use node::{Config, Domains, Instant, Leds, Node, Pattern};
 pub use storage::{Group, NoFlash, StorageError};

@@ -66,6 +66,11 @@ impl Slots {
         }
     }
 
+    /// Whether an entry is one of a channel's elements.
+    pub fn includes(self, channel: usize, entry: EntryId) -> bool {
+        (0..self.elements()).any(|element| self.entry(channel, element) == entry)
+    }
+
     /// Clears the change flags of one channel's elements, and tells whether any was set.
     pub fn take_changed(self, od: &mut impl Dictionary, channel: usize) -> bool {
         let taken = (0..self.elements())
@@ -133,6 +138,30 @@ pub trait Entry<D> {
     type Value: Scalar;
     /// The entry, for the functions in [`access`].
     const ID: EntryId;
+}
+
+/// A name for one or more entries of dictionary `D`.
+///
+/// It is an address from `entry!`, an [`EntryId`], or a generated `Field`, which stands for all its elements. The
+/// field of a group with channels comes in a pair with its channel.
+pub trait Entries<D> {
+    /// Whether it stands for an entry.
+    fn includes(&self, entry: EntryId) -> bool;
+}
+
+impl<D> Entries<D> for EntryId {
+    fn includes(&self, entry: EntryId) -> bool {
+        *self == entry
+    }
+}
+
+impl<D, const INDEX: u16, const SUB: u8> Entries<D> for At<INDEX, SUB>
+where
+    Self: Entry<D>,
+{
+    fn includes(&self, entry: EntryId) -> bool {
+        Self::ID == entry
+    }
 }
 
 #[doc(hidden)]

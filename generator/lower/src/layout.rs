@@ -189,7 +189,9 @@ fn regions(device: &Device, shapes: &[Shape], bits: &Bits) -> Layout {
     layout.faults = after(bits.readers);
     layout.reported = after(device.faults.len());
     layout.writers = after(device.faults.len());
-    layout.values = after(bits.writers);
+    layout.details = after(bits.writers);
+    let detailed = device.faults.iter().filter(|fault| fault.details).count();
+    layout.values = after(detailed * Layout::DETAIL_BYTES * 8);
     layout
 }
 

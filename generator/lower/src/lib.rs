@@ -67,6 +67,7 @@ pub struct Rows {
     pub bus_values: Vec<u16>,
     pub pdos: Vec<tables::Pdo>,
     pub errors: Vec<tables::Emcy>,
+    pub detailed: Vec<u16>,
     pub moved: Vec<tables::Moved>,
     pub layout: tables::Layout,
     pub profile: tables::Profile,
@@ -108,7 +109,7 @@ pub fn lower(device: &Device) -> Result<Lowered, Error> {
         }
         bindings.push(handles);
     }
-    let pdos = profile::pdos(&entries);
+    let pdos = profile::pdos(device, &entries);
     let (profile, sizes) = (
         profile::profile(device, &entries, &pdos, code.has_reals),
         profile::sizes(device, &entries, &pdos),
@@ -140,6 +141,7 @@ pub fn lower(device: &Device) -> Result<Lowered, Error> {
         bus_values,
         pdos,
         errors,
+        detailed: profile::detailed(device),
         moved,
         layout: entries.layout,
         profile,
@@ -184,6 +186,7 @@ impl Lowered {
             + size_of_val(&rows.bus_values[..])
             + size_of_val(&rows.pdos[..])
             + size_of_val(&rows.errors[..])
+            + size_of_val(&rows.detailed[..])
             + size_of_val(&rows.moved[..])
     }
 

@@ -34,6 +34,7 @@ impl Lowered {
             bus_values: rows.bus_values.leak(),
             pdos: rows.pdos.leak(),
             errors: rows.errors.leak(),
+            detailed: rows.detailed.leak(),
             moved: rows.moved.leak(),
             layout: rows.layout,
             profile: rows.profile,

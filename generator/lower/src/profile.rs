@@ -9,7 +9,7 @@ use od_runtime::tables::{
 };
 
 /// The RPDOs and then the TPDOs, each with as many slots as its mapping parameter has entries.
-pub fn pdos(entries: &Entries) -> Vec<Pdo> {
+pub fn pdos(device: &Device, entries: &Entries) -> Vec<Pdo> {
     let indices = entries.indices.iter().copied();
     let records = indices
         .filter(|index| (pdo::FIRST_RECEIVE..pdo::END).contains(index) && !pdo::is_mapping(*index));
@@ -20,13 +20,21 @@ pub fn pdos(entries: &Entries) -> Vec<Pdo> {
             .min(pdo::MAX_BITS as u8);
         let first = end;
         end = end.saturating_add(slots.into());
-        Pdo::new(index, first, slots)
+        let number = index.checked_sub(pdo::FIRST_TRANSMIT).map(|n| n + 1);
+        let timed = number.is_some_and(|number| device.info.is_timed(number));
+        Pdo::new(index, first, slots, timed)
     });
     listed.collect()
 }
 
 fn rpdo_count(pdos: &[Pdo]) -> usize {
     pdos.partition_point(|pdo| pdo.index < pdo::FIRST_TRANSMIT)
+}
+
+/// Whether there are TPDOs, and none of them is sent when its data change.
+fn are_all_timed(pdos: &[Pdo]) -> bool {
+    let tpdos = &pdos[rpdo_count(pdos)..];
+    !tpdos.is_empty() && tpdos.iter().all(|pdo| pdo.timed)
 }
 
 /// The number of SDO servers beyond the default one.
@@ -102,8 +110,22 @@ fn services(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants
         (!sources::bus_values(device).is_empty(), Services::WRITERS),
         (has_factory, Services::FACTORY),
         (has_versions, Services::VERSIONS),
+        (!detailed(device).is_empty(), Services::DETAILS),
+        (
+            pdos.iter().any(|pdo| pdo.timed) && !are_all_timed(pdos),
+            Services::MIXED_TPDOS,
+        ),
     ];
     used.iter().filter(|used| used.0).map(|used| used.1).sum()
+}
+
+/// The numbers of the faults whose code and data the application chooses.
+pub fn detailed(device: &Device) -> Vec<u16> {
+    let numbered = device.faults.iter().zip(0..);
+    numbered
+        .filter(|(fault, _)| fault.details)
+        .map(|(_, number)| number)
+        .collect()
 }
 
 /// The addresses that production data had in earlier firmware.
@@ -187,7 +209,7 @@ pub fn profile(
             Some(_) => 8,
         },
         dummies: dummies.fold(0, |all, code| all | 1 << code),
-        timed_tpdos: info.timed_tpdos,
+        timed_tpdos: are_all_timed(pdos),
         awaited_rpdos: info.awaited_rpdos,
         error_field: (1..=active_list.unwrap_or(0xFE))
             .take_while(in_error_field)

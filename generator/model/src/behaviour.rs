@@ -99,6 +99,10 @@ pub struct Fault {
     pub name: String,
     /// How it is reported.
     pub emcy: Emcy,
+    /// Whether the application chooses the code and the data when it raises it.
+    pub details: bool,
+    /// Free text.
+    pub description: String,
     /// Where it is defined.
     pub span: Span,
 }

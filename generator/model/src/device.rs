@@ -4,7 +4,7 @@ use crate::{
     Access, Address, DataType, Emergency, Entry, Enum, Factory, Fault, Group, Kept, Object, Origin,
     Rule, Source, Span, Store, Table,
 };
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 /// What an EDS says outside its objects. Identity numbers here stand in where 1018h gives none.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -38,10 +38,19 @@ pub struct Info {
     pub bit_rate: Option<u16>,
     /// Whether there is a second CAN port with its own 1000h to 1FFFh.
     pub second_port: bool,
-    /// Whether an event-driven TPDO is sent by its event timer alone.
+    /// Whether an event-driven TPDO is sent by its event timer alone, unless it is among the exceptions.
     pub timed_tpdos: bool,
+    /// The numbers of the TPDOs for which the opposite of `timed_tpdos` holds.
+    pub timed_exceptions: BTreeSet<u16>,
     /// Whether an RPDO's deadline runs before its first frame.
     pub awaited_rpdos: bool,
+}
+
+impl Info {
+    /// Whether a TPDO, counted from 1, ignores changes of its data.
+    pub fn is_timed(&self, tpdo: u16) -> bool {
+        self.timed_tpdos != self.timed_exceptions.contains(&tpdo)
+    }
 }
 
 /// One device, in one variant.

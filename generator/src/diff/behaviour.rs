@@ -142,11 +142,7 @@ impl<'a> Diff<'a> {
     }
 
     pub(super) fn faults(&mut self, old: &'a [Fault], new: &'a [Fault]) {
-        let named = |Fault {
-                         name,
-                         emcy,
-                         span: _,
-                     }: &'a Fault| (name.as_str(), *emcy);
+        let named = |fault: &'a Fault| (fault.name.as_str(), fault);
         self.order(
             "faults",
             old.iter().map(|fault| &fault.name),
@@ -155,29 +151,49 @@ impl<'a> Diff<'a> {
         );
         let pairs = paired(old.iter().map(named), new.iter().map(named));
         // A master knows a fault by its EMCY, so one that goes while its twin comes has only been renamed.
-        let has_twin = |emcy, side: usize| {
+        let has_twin = |fault: &Fault, side: usize| {
+            let is_twin =
+                |other: &Fault| (other.emcy, other.details) == (fault.emcy, fault.details);
             pairs
                 .values()
-                .any(|pair| pair[side] == Some(emcy) && pair[1 - side].is_none())
+                .any(|pair| pair[side].is_some_and(is_twin) && pair[1 - side].is_none())
         };
         for (name, pair) in &pairs {
             self.about(format!("fault {name}"));
             match *pair {
-                [Some(from), Some(to)] => self.emcy(from, to),
+                [Some(from), Some(to)] => self.fault(from, to),
                 [Some(from), None] => self.push(
                     '-',
-                    format!("removed, EMCY {:04X}h", from.code),
+                    format!("removed, EMCY {:04X}h", from.emcy.code),
                     masters_if(!has_twin(from, 1)),
                 ),
                 // A new fault with a reaction can take the node out of Operational.
                 [None, Some(to)] => self.push(
                     '+',
-                    format!("added, EMCY {:04X}h", to.code),
-                    masters_if(to.behaviour.is_some() && !has_twin(to, 0)),
+                    format!("added, EMCY {:04X}h", to.emcy.code),
+                    masters_if(to.emcy.behaviour.is_some() && !has_twin(to, 0)),
                 ),
                 [None, None] => {}
             }
         }
+    }
+
+    fn fault(&mut self, old: &Fault, new: &Fault) {
+        let Fault {
+            emcy,
+            details,
+            description,
+            name: _,
+            span: _,
+        } = old;
+        self.emcy(*emcy, new.emcy);
+        self.flag(
+            "details chosen at run time",
+            *details,
+            new.details,
+            masters_if(new.details),
+        );
+        self.differ("description", description, &new.description, NOBODY);
     }
 
     fn emcy(&mut self, old: Emcy, new: Emcy) {

@@ -84,6 +84,7 @@ impl Diff<'_> {
             lss_restarts,
             second_port,
             timed_tpdos,
+            timed_exceptions,
             awaited_rpdos,
             // `identity` compares these three, and the variant only says which device was asked for.
             vendor_id: _,
@@ -222,6 +223,24 @@ impl Diff<'_> {
             if self.comparable("ports, LSS and PDO behaviour", [from, to]) {
                 let negated = what.starts_with("TPDOs");
                 self.flag(what, from != negated, to != negated, breaks);
+            }
+        }
+        for number in timed_exceptions.union(&new.timed_exceptions) {
+            let [from, to] = [old, new].map(|info| info.is_timed(*number));
+            let has_it = |device: &&Device| {
+                device
+                    .pdos()
+                    .any(|pdo| pdo.transmit && pdo.number == *number)
+            };
+            if devices.iter().all(has_it)
+                && self.comparable("ports, LSS and PDO behaviour", [from, to])
+            {
+                self.flag(
+                    &format!("TPDO{number} is sent on change"),
+                    !from,
+                    !to,
+                    MASTERS,
+                );
             }
         }
     }

@@ -23,7 +23,7 @@ pub(crate) fn text(device: &Device) -> Result<String, minijinja::Error> {
     }
     let tables = device.tables.iter().filter(|table| !table.name.is_empty());
     let faults = device.faults.iter().filter(|fault| fault.emcy.code != 0);
-    let faults = faults.map(|fault| json!({"name": fault.name, "code": hex(fault.emcy.code), "info": hex(fault.emcy.info)}));
+    let faults = faults.map(|fault| json!({"name": fault.name, "code": hex(fault.emcy.code), "info": hex(fault.emcy.info), "details": fault.details, "description": fault.description}));
     let data = json!({
         "name": device.info.name,
         "variant": device.info.variant,
@@ -102,6 +102,7 @@ fn pdo(device: &Device, pdo: &Pdo<'_>) -> Json {
         "enabled": pdo.is_enabled(),
         "can_id": pdo.cob_id().and_then(can_id),
         "transmission": parameter(2),
+        "timed": pdo.transmit && device.info.is_timed(pdo.number),
         "timer": parameter(5).filter(|ms| ms != "0"),
         "slots": slots.collect::<Json>(),
     })

@@ -361,6 +361,7 @@ impl Losses {
             bit_rate,
             second_port,
             timed_tpdos,
+            timed_exceptions,
             awaited_rpdos,
             file_revision,
             // These go with the identity and the capabilities.
@@ -412,7 +413,7 @@ impl Losses {
             ("when LSS restarts the node", *lss_restarts, &[]),
             (
                 "when PDOs are sent and awaited",
-                *timed_tpdos || *awaited_rpdos,
+                *timed_tpdos || !timed_exceptions.is_empty() || *awaited_rpdos,
                 &[],
             ),
         ];

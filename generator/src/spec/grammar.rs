@@ -191,7 +191,15 @@ const EMCY: &[Key] = &[
 ];
 const FAULT: Shape = Fields(&[
     EMCY,
-    &[("if", Scalar, "A condition for a channel to have it")],
+    &[
+        ("if", Scalar, "A condition for a channel to have it"),
+        (
+            "details",
+            Scalar,
+            "Whether the application chooses the code and the data when it raises it",
+        ),
+        ("description", Scalar, "Free text"),
+    ],
 ]);
 const SOURCE_VALUES: &[Key] = &[
     ("value", Scalar, "The entry or bit that holds the value"),
@@ -344,6 +352,11 @@ pub(super) const PDO: Shape = Fields(&[&[
     ("event_timer", Scalar, "A TPDO's period"),
     ("deadline", Scalar, "An RPDO's time-out"),
     ("inhibit", Scalar, "The least time between two frames"),
+    (
+        "on_change",
+        Scalar,
+        "Whether this TPDO is sent when its data change, whatever `pdos` says for the others",
+    ),
     ("slots", Scalar, "The number of mapping entries"),
     (
         "subs",

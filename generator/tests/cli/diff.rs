@@ -281,3 +281,36 @@ fn what_only_one_format_states_is_named_and_not_compared() {
         );
     }
 }
+
+#[test]
+fn the_details_of_a_fault_and_on_change_of_one_tpdo_are_compared_and_shown() {
+    let folder = Folder::new();
+    let spec = |keys: [&str; 2]| {
+        let [fault, pdo] = keys;
+        format!(
+            "device: {{name: A}}\nobjects: {{a: {{index: 0x2000, type: u8, access: ro}}}}\n\
+             faults: {{hot: {{emcy: 0x4200{fault}}}}}\npdos: {{tx: {{1: {{map: [a]}}, 2: {{map: [a]{pdo}}}}}}}"
+        )
+    };
+    folder.write("old.yaml", spec(["", ""]));
+    folder.write(
+        "new.yaml",
+        spec([
+            ", details: true, description: Over <85> °C",
+            ", on_change: false",
+        ]),
+    );
+    let out = folder.run("diff old.yaml new.yaml").out;
+    for line in [
+        "details chosen at run time no -> yes",
+        "Over <85> °C",
+        "TPDO2 is sent on change yes -> no",
+    ] {
+        assert!(out.contains(line), "{out}");
+    }
+    let html = folder.run("export new.yaml --format html").ok().out;
+    assert!(
+        html.contains("<small>Over &lt;85&gt; °C</small><small>The device may send another code")
+    );
+    assert_eq!(html.matches("not sent on change").count(), 1);
+}

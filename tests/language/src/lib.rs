@@ -27,6 +27,10 @@ pub mod names {}
 #[od_macros::dictionary("specs/hooks.yaml")]
 pub mod hooks {}
 
+/// A small product with an application of its own.
+#[od_macros::dictionary("specs/gauge.yaml")]
+pub mod gauge {}
+
 /// The Rust examples of the docs.
 #[cfg(doctest)]
 mod docs {

@@ -66,7 +66,7 @@ pub fn follow_state(od: &mut impl Dictionary, port: u8, state: NmtState) {
     } else {
         Writer::ABANDONED
     };
-    for byte in od.region(layout.writers, layout.values) {
+    for byte in od.region(layout.writers, layout.details) {
         if *byte & Writer::PORT == port + 1 {
             *byte = (port + 1) | abandoned;
         }

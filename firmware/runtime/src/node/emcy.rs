@@ -45,6 +45,12 @@ impl Error {
     fn application(tables: &Tables, fault: usize) -> Self {
         Self::late_rpdo(tables, usize::from(tables.profile.rpdos) + fault)
     }
+
+    /// Its number among the application's faults; far beyond them if it is the node's own.
+    #[inline(always)]
+    fn fault(self, tables: &Tables) -> usize {
+        self.0.wrapping_sub(Self::application(tables, 0).0)
+    }
 }
 
 /// Bit 0 says that the error is present. The others count its comings and goings that found the queue full.
@@ -205,6 +211,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             error.0
         };
         let emcy = &tables.errors[row.min(tables.errors.len() - 1)];
+        if let Some((word, _)) = self.details(error.fault(tables)) {
+            return (emcy, word);
+        }
         (
             emcy,
             u32::from(emcy.info.wrapping_add(node.into())) << 16 | u32::from(emcy.code),
@@ -293,11 +302,16 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     #[inline(never)]
     fn enqueue(&mut self, error: Error, present: bool) {
         let word = if present { self.describe(error).1 } else { 0 };
+        let rest = match self.details(error.fault(self.od.tables())) {
+            Some((_, rest)) if present => rest << 8,
+            _ => 0,
+        };
         let port = self.port();
         let own = &mut port.emcy;
         if own.queued < QUEUE {
             let low = word & 0xFFFF | u32::from(own.register) << 16 | word >> 16 << 24;
-            own.queue[usize::from((own.oldest + own.queued) % QUEUE)] = Data::new(low, word >> 24);
+            own.queue[usize::from((own.oldest + own.queued) % QUEUE)] =
+                Data::new(low, word >> 24 | rest);
             own.queued += 1;
             port.senders |= sender::EMCY;
         } else if let Some(state) = port.errors.as_mut().get_mut(error.0) {

@@ -5,6 +5,7 @@
 
 mod blocks;
 mod clock;
+mod details;
 mod dispatch;
 mod domains;
 mod emcy;
@@ -29,8 +30,10 @@ use crate::dictionary::{self, Dictionary, Values};
 use crate::pins::Pins;
 use crate::tables::Blank;
 use crate::tables::header::{self, signal};
+use crate::typed::Entries;
 use crate::{
-    BitRate, BusState, Event, FaultId, Frame, Group, NmtState, NodeId, Port, StorageError,
+    BitRate, BusState, DetailedFault, Event, FaultDetails, FaultId, Frame, Group, NmtState, NodeId,
+    Port, StorageError,
 };
 use clock::{Clock, Timer};
 use embedded_storage::nor_flash::NorFlash;
@@ -242,6 +245,19 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
     }
 
+    /// Raises a fault with a code and data of the application's choice. They go into its EMCY and into 1003h.
+    ///
+    /// While the fault is present, a call with the same code does nothing, so it can be made in every cycle. One
+    /// with another code ends the old error and raises the new one.
+    pub fn raise_fault(&mut self, fault: DetailedFault, details: FaultDetails) {
+        self.raise_with_details(fault, details);
+    }
+
+    /// Ends a fault that [`raise_fault`](Self::raise_fault) has raised, if it is present.
+    pub fn clear_fault(&mut self, fault: DetailedFault) {
+        self.set_fault(FaultId(fault.0), false);
+    }
+
     /// Stores the present values of a group, as `save` in 1010h does. With two ports, it stores the
     /// communication objects of both. [`Group::FACTORY`] needs no unlocking here.
     ///
@@ -269,6 +285,19 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         if self.ports.select(port as u8) {
             self.trigger_tpdo(number);
         }
+    }
+
+    /// Does what [`request_tpdo`](Self::request_tpdo) does, for each TPDO of each port that maps an entry now.
+    ///
+    /// Name the entry as `entry!(0x2000)`, as a generated `Field`, or with its channel as in
+    /// `(ai::Field::Fv, ai::Id::CH2)`. A TPDO of type 254 or 255 goes as soon as its inhibit time allows, and one
+    /// of type 0 at the next SYNC. The other types keep to their SYNCs and remote requests.
+    pub fn request_tpdos_with(&mut self, entries: impl Entries<D>) {
+        // The application may just have mapped the entry itself.
+        if self.od.signals() & signal::COMMUNICATION != 0 {
+            self.follow_parameters();
+        }
+        self.trigger_tpdos_with(&|entry| entries.includes(entry));
     }
 
     /// Changes the NMT state of a configured port, as its master could.

@@ -71,6 +71,8 @@ pub struct Tables {
     pub pdos: &'static [Pdo],
     /// The errors of [`OwnError`], then the application's.
     pub errors: &'static [Emcy],
+    /// The numbers of the application's faults that have a share of [`Layout::details`].
+    pub detailed: &'static [u16],
     pub moved: &'static [Moved],
     pub layout: Layout,
     pub profile: Profile,

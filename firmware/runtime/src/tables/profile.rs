@@ -30,6 +30,8 @@ pub struct Layout {
     pub reported: u32,
     /// A byte for each of `Tables::bus_values`, which says what port has last written it.
     pub writers: u32,
+    /// [`Layout::DETAIL_BYTES`] for each of `Tables::detailed`: its code, and its five bytes of data.
+    pub details: u32,
     pub values: u32,
     /// From a communication object of the first port to that of the second; 0 with one port.
     pub second_port: u32,
@@ -38,6 +40,9 @@ pub struct Layout {
 }
 
 impl Layout {
+    /// One fault's share of `details`.
+    pub const DETAIL_BYTES: usize = 7;
+
     /// The bytes of one port's share of `parameters`.
     #[inline(always)]
     pub const fn parameter_bytes(&self) -> usize {
@@ -64,7 +69,7 @@ pub struct Profile {
     pub granularity: u8,
     /// One bit for each type code that may pad an RPDO.
     pub dummies: u8,
-    /// Whether an event-driven TPDO ignores changes of its data, and is silent without an event timer.
+    /// Whether every TPDO is [timed](super::Pdo::timed).
     pub timed_tpdos: bool,
     /// Whether an RPDO's deadline runs before its first frame.
     pub awaited_rpdos: bool,
@@ -149,6 +154,10 @@ impl Services {
         FACTORY = 1 << 19;
         /// Strings from 1008h to 100Ah that the application sets.
         VERSIONS = 1 << 20;
+        /// Faults whose code and data the application chooses.
+        DETAILS = 1 << 21;
+        /// TPDOs that ignore changes of their data beside others that do not.
+        MIXED_TPDOS = 1 << 22;
     });
 
     pub const ALL: Self = Self(u32::MAX);

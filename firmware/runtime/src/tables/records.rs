@@ -249,6 +249,8 @@ record! {
         /// The first of the port's slots that are its own, and their number.
         first_slot: u16,
         slots: u8,
+        /// Whether, as an event-driven TPDO, it ignores changes of its data and is silent without an event timer.
+        timed: bool,
     }
 }
 

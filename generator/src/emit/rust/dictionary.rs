@@ -35,6 +35,14 @@ const HOOKED_STRUCT: &str = indoc! {"
             &self.values
         }
     }
+
+    impl<H, const INDEX: u16> typed::HasObject<INDEX> for Dictionary<H>
+    where
+        Values: typed::HasObject<INDEX>,
+    {
+        type Subs = <Values as typed::HasObject<INDEX>>::Subs;
+        const FIRST: u16 = <Values as typed::HasObject<INDEX>>::FIRST;
+    }
 "};
 
 const HOOKED_METHODS: &str = indoc! {"

@@ -4,7 +4,7 @@ use super::api::{Api, Field, Part};
 use super::describe;
 use super::layout::{array, braced, spaced};
 use super::names::{doc, plain};
-use indoc::indoc;
+use indoc::{formatdoc, indoc};
 use od_model::Address;
 
 const HEAD: &str = indoc! {"
@@ -32,7 +32,28 @@ pub(super) fn items(api: &Api<'_>, part: &Part<'_>) -> String {
     spaced([
         braced(HEAD, &fields().map(variant).collect::<String>()),
         braced("impl Field", &spaced(members)),
+        entries(api, part),
     ])
+}
+
+/// What lets a field name its entries to the node, as for `request_tpdos_with`.
+fn entries(api: &Api<'_>, part: &Part<'_>) -> String {
+    if part.fields.is_empty() {
+        return String::new();
+    }
+    let root = part.name.as_ref().map_or("", |_| "super::");
+    let hooks = if api.hooked { "<H>" } else { "" };
+    let (name, field, channel) = match part.channels {
+        Some(_) => ("(Field, Id)", "self.0", "self.1.index()"),
+        None => ("Field", "self", "0"),
+    };
+    formatdoc! {"
+        impl{hooks} typed::Entries<{root}Dictionary{hooks}> for {name} {{
+            fn includes(&self, entry: od_runtime::EntryId) -> bool {{
+                {field}.slots().includes({channel}, entry)
+            }}
+        }}
+    "}
 }
 
 /// The first number and the steps to the next channel and element, if a field's numbers are evenly spaced.

@@ -91,19 +91,35 @@ pub(super) fn faults(api: &Api<'_>, part: &Part<'_>) -> String {
     };
     let mut namer = Namer::default();
     let functions = group.faults.iter().filter_map(|(name, ids)| {
-        let code = api.device.faults[*ids.iter().flatten().next()?].emcy.code;
+        let fault = &api.device.faults[*ids.iter().flatten().next()?];
+        let (kind, make, usage) = match fault.details {
+            true => (
+                "od_runtime::DetailedFault",
+                "od_runtime::DetailedFault::numbered",
+                ", unless `Node::raise_fault` is given another code",
+            ),
+            false => ("FaultId", "FaultId", ""),
+        };
         let (name, always) = (namer.name(name, "fault").snake, !ids.contains(&None));
         let ids = ids.iter().map(|id| match id {
-            Some(id) if always => format!("FaultId({id})"),
-            Some(id) => format!("Some(FaultId({id}))"),
+            Some(id) if always => format!("{make}({id})"),
+            Some(id) => format!("Some({make}({id}))"),
             None => "None".to_owned(),
         });
         let (parameter, body) = match part.channels {
             Some(_) => ("channel: super::Id", array(ids) + "[channel.index()]"),
             None => ("", ids.collect()),
         };
-        let kind = if always { "FaultId" } else { "Option<FaultId>" };
-        let head = format!("/// EMCY {code:04X}h.\npub const fn {name}({parameter}) -> {kind}");
+        let kind = if always {
+            kind.to_owned()
+        } else {
+            format!("Option<{kind}>")
+        };
+        let about = doc([
+            format!("EMCY {:04X}h{usage}.", fault.emcy.code),
+            plain(&fault.description),
+        ]);
+        let head = format!("{about}pub const fn {name}({parameter}) -> {kind}");
         Some(braced(&head, &(body + "\n")))
     });
     let import = "use od_runtime::FaultId;\n".to_owned();

@@ -207,6 +207,17 @@ impl Resolver<'_> {
             .get("faults")
             .is_some_and(|all| all.find(name.key()).is_some());
         match faults.iter().find(|(known, _)| known == name.key()) {
+            Some((_, ids))
+                if ids
+                    .iter()
+                    .flatten()
+                    .any(|id| self.device.faults[*id].details) =>
+            {
+                Err(name.error(
+                    "wrong-shape",
+                    "a block cannot give the `details` of a fault",
+                ))
+            }
             Some((_, ids)) => Ok(Binding::Fault(ids.clone())),
             None if dropped || name.key() == "none" => {
                 Ok(Binding::Fault(self.scopes(group).map(|_| None).collect()))

@@ -49,6 +49,15 @@ impl Resolver<'_> {
                 behaviour: None,
             },
         )?;
+        // All channels share one generated function, and so its type.
+        let details = self.flag_of(node, "details", Scope { n: None, ..scope })?;
+        if details && emcy.code == 0 {
+            let message = "a fault with `emcy: 0` is never reported, so it can have no `details`";
+            return Err(node.error("wrong-shape", message));
+        }
+        let description = node.get("description").map(|text| self.text(text, scope));
+        let description = description.transpose()?.unwrap_or_default().to_owned();
+        self.spend(description.len() / 16, node)?;
         let name = match (&self.groups[scope.group].name, scope.n) {
             (group, Some(n)) => format!("{group}[{n}].{}", name.key()),
             (group, None) if !group.is_empty() => format!("{group}.{}", name.key()),
@@ -57,6 +66,8 @@ impl Resolver<'_> {
         Ok(Some(Fault {
             name,
             emcy,
+            details,
+            description,
             span: node.span,
         }))
     }

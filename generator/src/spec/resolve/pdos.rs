@@ -77,6 +77,8 @@ impl Resolver<'_> {
                                 "wrong-shape",
                                 "an RPDO has a `deadline`, and a TPDO an `event_timer`",
                             ));
+                        } else if let Some(value) = node.get("on_change").filter(|_| !transmit) {
+                            return Err(value.error("wrong-shape", "only a TPDO has `on_change`"));
                         } else if !made.insert((transmit, parsed)) {
                             return Err(number
                                 .error("duplicate-key", format!("PDO {parsed} is given twice")));
@@ -98,6 +100,11 @@ impl Resolver<'_> {
     }
 
     fn make_pdo(&mut self, pdo: &Pdo, mapped: &mut Mapped) -> Res<()> {
+        if let Some(on_change) = pdo.keys.get("on_change").filter(|_| pdo.transmit)
+            && self.flag(on_change, Scope::default())? == self.device.info.timed_tpdos
+        {
+            self.device.info.timed_exceptions.insert(pdo.number);
+        }
         let mapping = self.mapping(pdo, mapped)?;
         let empty = mapping.entries[0].default == Some(Value::Int(0));
         let mut communication = self.communication(pdo, empty)?;

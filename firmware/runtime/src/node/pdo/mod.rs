@@ -59,6 +59,8 @@ pub struct Pdo {
     sync_start: u8,
     /// The SYNCs until a cyclic TPDO is sent; 0 while it waits for its start value.
     syncs_left: u8,
+    /// A copy of [`tables::Pdo::timed`], in a device whose TPDOs differ in that.
+    timed: bool,
     /// The deadline of an RPDO, or the event timer of a TPDO.
     timer_ms: u16,
     /// In units of 100 µs.
@@ -84,6 +86,7 @@ impl Blank for Pdo {
         due: false,
         sync_start: 0,
         syncs_left: 0,
+        timed: false,
         timer_ms: 0,
         inhibit_time: 0,
         slots: [0; 2],
@@ -173,6 +176,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let value = |sub| self.od.get(listed.index, sub, number);
         let cob_id = value(sub::COB_ID);
         (pdo.cob_id, pdo.short) = (0, false);
+        if self.od.offers(Services::MIXED_TPDOS) {
+            pdo.timed = listed.timed;
+        }
         // Nothing else matters until the PDO is valid, and that change leads here again.
         if cob_id::is_valid(cob_id) {
             let kind = self.od.lookup().find(listed.index, sub::TYPE, number);
@@ -220,7 +226,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         } else {
             // The start is an event: an event-driven TPDO is sent at once, and type 0 at the next SYNC.
             pdo.armed = pdo.runs();
-            pdo.due = pdo.is_event_driven() && !(profile.timed_tpdos && pdo.timer_ms == 0);
+            pdo.due = pdo.is_event_driven() && !(pdo.is_timed(&self.od) && pdo.timer_ms == 0);
             if pdo.runs() {
                 pdo.sample(&self.od, number, port.slots.as_ref());
             }

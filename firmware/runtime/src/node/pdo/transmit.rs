@@ -1,21 +1,27 @@
 //! TPDOs.
 
 use super::{Pdo, Slot};
-use crate::Frame;
 use crate::bytes::{self, Data};
 use crate::dictionary::{Dictionary, Values};
 use crate::frame::cob_id;
 use crate::node::port::{PortState, sender};
 use crate::node::{Domains, Node};
-use crate::tables::Memory;
 use crate::tables::header::signal;
 use crate::tables::pdo::{self, kind};
+use crate::tables::{Memory, Services};
+use crate::{EntryId, Frame};
 use embedded_storage::nor_flash::NorFlash;
 
 impl Pdo {
     #[inline(always)]
     pub(super) fn is_event_driven(&self) -> bool {
         self.runs() && self.kind >= kind::FIRST_EVENT
+    }
+
+    /// Whether a change of its data is no event for it. In most devices this is a constant.
+    #[inline(always)]
+    pub(super) fn is_timed(&self, od: &impl Dictionary) -> bool {
+        od.tables().profile.timed_tpdos || od.offers(Services::MIXED_TPDOS) && self.timed
     }
 
     /// Takes the present values of the mapped entries, and tells whether they differ from the last.
@@ -141,7 +147,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         for (port, number) in self.ports.all.as_mut().iter_mut().zip(0..) {
             let slots = port.slots.as_ref();
             for pdo in tpdos(&self.od, port.pdos.as_mut()) {
-                if !pdo.is_event_driven() {
+                if !pdo.is_event_driven() || pdo.is_timed(&self.od) {
                     continue;
                 }
                 if restarted {
@@ -160,6 +166,18 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         for (pdo, listed) in port.pdos.as_mut().iter_mut().zip(self.od.tables().pdos) {
             if listed.index.checked_sub(pdo::FIRST_TRANSMIT) == Some(number.wrapping_sub(1)) {
                 port.senders |= pdo.trigger();
+            }
+        }
+    }
+
+    /// An event for each TPDO, on every port, that maps one of these entries.
+    pub(in crate::node) fn trigger_tpdos_with(&mut self, includes: &dyn Fn(EntryId) -> bool) {
+        for port in self.ports.all.as_mut() {
+            for pdo in tpdos(&self.od, port.pdos.as_mut()) {
+                let mut slots = pdo.slots(port.slots.as_ref()).iter();
+                if slots.any(|slot| includes(EntryId(slot.target.entry))) {
+                    port.senders |= pdo.trigger();
+                }
             }
         }
     }

@@ -48,7 +48,10 @@ pub(super) fn behaviour(api: &Api<'_>, rows: &Rows) -> String {
     });
     let pdos = rows.pdos.iter().map(|p| {
         (
-            format!("Pdo::new({:#06X}, {}, {})", p.index, p.first_slot, p.slots),
+            format!(
+                "Pdo::new({:#06X}, {}, {}, {})",
+                p.index, p.first_slot, p.slots, p.timed
+            ),
             object_label(api, p.index),
         )
     });
@@ -77,7 +80,11 @@ pub(super) fn behaviour(api: &Api<'_>, rows: &Rows) -> String {
             sources,
         )
         + &readers(api, "readers", "source or channel", &rows.readers)
-        + &table("pdos", "Communication parameter, first slot, slots.", pdos)
+        + &table(
+            "pdos",
+            "Communication parameter, first slot, slots, whether it ignores changes.",
+            pdos,
+        )
         + &table(
             "errors",
             "Code, additional information, error register, sub-index of 1029h.",

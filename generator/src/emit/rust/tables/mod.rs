@@ -56,6 +56,7 @@ pub(super) fn items(api: &Api<'_>) -> String {
         numbers("shared", &rows.shared),
         behaviour(api, rows),
         numbers("bus_values", &rows.bus_values),
+        numbers("detailed", &rows.detailed),
         record("layout", rows.layout),
         profile,
         record("sizes", rows.sizes),
