@@ -4,7 +4,7 @@ use crate::emit::loss::{self, Target};
 use crate::emit::{csv, dbc, eds, html, json, xdd};
 use crate::interchange::cia306::COMMISSIONING;
 use crate::report::{Finding, Report};
-use crate::settings::{self, Job, Step, Wanted};
+use crate::settings::{self, Step, Wanted};
 use od_model::{Device, Span, Value};
 use std::path::Path;
 
@@ -97,20 +97,15 @@ fn configure(
         Some(file) => Some(settings::read_state(file, device, report)?),
         None => None,
     };
-    let job = Job {
+    let for_download = request.target == Target::Cdcf;
+    settings::configure(
         device,
-        wanted: &wanted,
-        start: start.as_ref(),
+        wanted,
+        start.as_ref(),
         node_id,
-    };
-    let sequence = settings::sequence(&job, request.target == Target::Cdcf, report)?;
-    let values = wanted
-        .into_iter()
-        .map(|(address, (value, _))| (address, value));
-    for (address, value) in values.chain(sequence.derived) {
-        device.entry_mut(address)?.configured = Some(value);
-    }
-    Some(sequence.steps)
+        for_download,
+        report,
+    )
 }
 
 /// Turns node-relative values into numbers.

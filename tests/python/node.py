@@ -33,10 +33,14 @@ def odgen(*arguments: object) -> str:
 class Process:
     """A running node, with a bus on a free port for each of its CAN ports."""
 
-    def __init__(self, *command: object, ports: int = 1) -> None:
+    def __init__(self, *command: object, ports: int = 1, **streams: int) -> None:
         arguments = [*map(str, command), *["--slcan", "127.0.0.1:0"] * ports]
         self.process = subprocess.Popen(
-            arguments, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+            arguments,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            **streams,
         )
         self.addresses = []
         for _ in range(ports):
@@ -48,7 +52,7 @@ class Process:
         return self.process.stdout.readline().strip()
 
     def pins(self, line: str) -> str:
-        """Sends a pin command to host firmware, and returns the answer."""
+        """Sends a pin command to host firmware, or `set` to a simulator, and returns the answer."""
         print(line, file=self.process.stdin, flush=True)
         return self.read_line()
 
@@ -62,6 +66,13 @@ class Process:
 
 def simulate(file: Path, *options: object, ports: int = 1) -> Process:
     return Process(os.environ["ODGEN"], "sim", file, *options, ports=ports)
+
+
+def join(address: str, *command: object) -> Process:
+    """A node on the bus that another one serves. Its standard error is kept."""
+    node = Process(*command, "--join", address, ports=0, stderr=subprocess.PIPE)
+    assert node.read_line() == f"joined {address}"
+    return node
 
 
 class Master(canopen.Network):

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import canopen
 import pytest
-from node import PATIENCE, ROOT, Process, connect, odgen
+from node import PATIENCE, ROOT, Process, connect, join, odgen
 
 PRODUCTS = os.environ.get("PRODUCTS", "ax030201").split()
 
@@ -164,6 +164,24 @@ def test_every_pin_answers_at_once_and_with_its_channel_off(build, product, tmp_
                 for pin in outputs if product != "ax030441" else []:
                     sdo.download(0x6310, pin, b"\0\0")
                 sdo.download(0x1010, 1, b"save")
+
+
+def test_host_firmware_serves_and_joins_a_bus_beside_a_simulator(build):
+    simulator = [os.environ["ODGEN"], "sim", ROOT / "specs/thermometer.yaml"]
+    with (
+        Process(build("ax030201"), "--node-id", 1) as first,
+        connect(bus := first.addresses[0]) as master,
+        join(bus, build("ax030201"), "--node-id", 2) as second,
+        join(bus, *simulator, "--node-id", 3),
+    ):
+        master.expect(0x702, b"\0")
+        master.expect(0x703, b"\0")
+        assert second.pins("input 8 2.5 V") == "ok"
+        sdo, deadline = master.remote(2).sdo, time.monotonic() + PATIENCE
+        while sdo.upload(0x7100, 8) != struct.pack("<h", 2500):
+            assert time.monotonic() < deadline
+        assert master.remote(1).sdo.upload(0x7100, 8) != struct.pack("<h", 2500)
+        assert master.remote(3).sdo.upload(0x1008, 0) == b"Thermometer"
 
 
 def test_piped_lines_reach_only_the_pins_that_exist_and_the_node_outlives_them(build):

@@ -2,16 +2,16 @@
 
 use crate::bus::{Bus, Input, Member};
 use crate::trace::Trace;
-use crate::{FileFlash, NodeOptions, slcan};
+use crate::{FileFlash, NodeOptions, join, slcan, stdin};
 use od_app::{Board, Parts};
 use od_runtime::pins::Pins;
 use od_runtime::testing::{MemoryDomains, SimulatedPins};
 use od_runtime::{BitRate, Config, Dictionary, Frame, Instant, Port};
-use std::io::{self, BufRead, Write};
+use std::io::{self, Write};
 use std::net::TcpListener;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::time::Duration;
-use std::{fmt, thread};
+use std::{fmt, process};
 
 /// The inputs that may wait for the main loop. Beyond them their senders wait, and nothing is lost.
 const BACKLOG: usize = 256;
@@ -37,13 +37,13 @@ fn failed(what: fmt::Arguments<'_>, error: &io::Error) -> io::Error {
 }
 
 impl Host {
-    /// Opens the flash and the buses, and prints where it listens.
+    /// Opens the flash and the buses, and prints where it listens and what it has joined.
     pub(crate) fn open(
         options: &NodeOptions,
         ports: usize,
         trace: Option<Trace>,
     ) -> io::Result<Parts<Self>> {
-        let buses = options.slcan.len() + options.socketcan.len();
+        let buses = options.slcan.len() + options.socketcan.len() + options.join.len();
         if buses.max(options.node_id.len()) > ports {
             let message = match ports {
                 1 => "the device has one CAN port: give at most one bus and one node-ID",
@@ -87,7 +87,7 @@ impl Host {
         for address in &options.slcan {
             listeners.push(bind(address)?);
         }
-        if options.slcan.is_empty() && options.socketcan.is_empty() {
+        if options.slcan.is_empty() && options.socketcan.is_empty() && options.join.is_empty() {
             listeners.push(bind(USUAL_ADDRESS).or_else(|_| bind(ANY_PORT))?);
         }
         for (interface, &port) in options.socketcan.iter().zip(&Port::ALL[listeners.len()..]) {
@@ -99,9 +99,18 @@ impl Host {
             })?;
             self.buses[port as usize].join(member);
         }
+        let free = &Port::ALL[listeners.len() + options.socketcan.len()..];
+        for (address, &port) in options.join.iter().zip(free) {
+            let member = join::join(address, port, self.feed.clone())
+                .map_err(|error| failed(format_args!("join the bus at {address}"), &error))?;
+            self.buses[port as usize].join(member);
+        }
         for (listener, port) in listeners.into_iter().zip(Port::ALL) {
             say(format_args!("listening on {}", listener.local_addr()?));
             slcan::serve(listener, port, self.feed.clone());
+        }
+        for address in &options.join {
+            say(format_args!("joined {address}"));
         }
         Ok(())
     }
@@ -124,11 +133,18 @@ impl Host {
     fn start_reading(&mut self) {
         self.pins.refuse_unused_pins();
         let feed = self.feed.clone();
-        thread::spawn(move || {
-            for line in io::stdin().lock().split(b'\n').map_while(Result::ok) {
-                _ = feed.send(Input::Line(String::from_utf8_lossy(&line).into_owned()));
-            }
+        stdin::read_lines(move |line| _ = feed.send(Input::Line(line)));
+    }
+
+    /// The lines of standard input, for a main loop that answers them itself. Each ends the board's sleep.
+    pub(crate) fn read_lines(&self) -> Receiver<String> {
+        let ((queue, lines), feed) = (mpsc::sync_channel(BACKLOG), self.feed.clone());
+        stdin::read_lines(move |line| {
+            _ = queue.send(line);
+            // A full feed ends the sleep as well.
+            _ = feed.try_send(Input::Room);
         });
+        lines
     }
 
     fn take(&mut self, input: Input) {
@@ -138,7 +154,11 @@ impl Host {
             Input::Left(port, id) => self.buses[port as usize].leave(id),
             // It has ended the loop's sleep, which is all that it is for.
             Input::Room => {}
-            Input::Line(line) if line.trim().is_empty() => {}
+            // A node that ran on alone would look alive to whoever has started it.
+            Input::Lost(address) => {
+                _ = writeln!(io::stderr(), "error: the bus at {address} has gone");
+                process::exit(1)
+            }
             Input::Line(line) => match self.pins.command(&line) {
                 Ok(answer) => say(format_args!("{answer}")),
                 Err(error) => say(format_args!("error: {error}")),
@@ -148,7 +168,7 @@ impl Host {
 }
 
 /// Prints a line. The node runs on if nobody reads it any more.
-fn say(line: fmt::Arguments<'_>) {
+pub(crate) fn say(line: fmt::Arguments<'_>) {
     _ = writeln!(io::stdout(), "{line}");
 }
 

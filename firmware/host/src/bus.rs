@@ -9,7 +9,9 @@ pub enum Input {
     Frame(Port, usize, Frame),
     Joined(Port, Member),
     Left(Port, usize),
-    /// An interface has room for another frame.
+    /// The bus that the node has joined at this address has gone.
+    Lost(String),
+    /// An interface has room for another frame, or there is other work that must end the main loop's sleep.
     Room,
     /// A line of standard input.
     Line(String),

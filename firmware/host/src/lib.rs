@@ -3,11 +3,13 @@
 mod board;
 mod bus;
 mod flash;
+mod join;
 mod names;
 mod options;
 mod slcan;
 #[cfg(target_os = "linux")]
 mod socketcan;
+mod stdin;
 mod trace;
 
 pub use board::Host;
@@ -51,14 +53,17 @@ pub fn start(od: &impl Dictionary, eds: &str) -> Parts<Host> {
 /// Runs a dictionary without blocks as a live node until the process ends. This is `odgen sim`.
 ///
 /// `names` has the address, name and type of each entry for `--trace`, which goes to standard output.
+/// `command` carries out a line of standard input, or says why it cannot.
 #[doc(hidden)]
-pub fn simulate<'a>(
-    od: impl Dictionary,
+pub fn simulate<'a, D: Dictionary>(
+    od: D,
     names: impl Iterator<Item = (Address, &'a str, DataType)>,
     options: &NodeOptions,
+    mut command: impl FnMut(&mut D, &str) -> Result<(), String>,
 ) -> io::Result<()> {
     let trace = (options.trace).then(|| trace::Trace::new(names::Names::new(names), io::stdout()));
     let parts = Host::open(options, od.tables().profile.ports.into(), trace)?;
+    let lines = parts.board.read_lines();
     let mut app = od_app::App::new(od, (), parts);
     for (&port, &given) in app.node().ports().iter().zip(&options.node_id) {
         let stored = app.node().node_id(port);
@@ -67,5 +72,18 @@ pub fn simulate<'a>(
             eprintln!("note: the stored node-ID {stored} applies, not --node-id {given}");
         }
     }
-    app.run()
+    loop {
+        app.step(|_| {});
+        let Ok(line) = lines.try_recv() else {
+            app.sleep();
+            continue;
+        };
+        let outcome = command(app.node().od_mut(), &line);
+        // The frames that a command sets off go before its answer.
+        app.step(|_| {});
+        match outcome {
+            Ok(()) => board::say(format_args!("ok")),
+            Err(error) => board::say(format_args!("error: {error}")),
+        }
+    }
 }

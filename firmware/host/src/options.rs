@@ -23,6 +23,11 @@ pub struct NodeOptions {
     #[arg(long, value_name = "IFACE")]
     pub(crate) socketcan: Vec<String>,
 
+    /// Join the bus that another simulator or host firmware serves, with the next CAN port after those of
+    /// --slcan and --socketcan
+    #[arg(long, value_name = "HOST:PORT", value_parser = listen_address)]
+    pub(crate) join: Vec<String>,
+
     /// Print the traffic, decoded with the dictionary's names
     #[arg(long)]
     pub(crate) trace: bool,

@@ -9,7 +9,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 /// No valid line is longer.
-const LONGEST_LINE: usize = 32;
+pub const LONGEST_LINE: usize = 32;
 /// How long a client stays on the bus after its last line, so that one that has only stopped sending gets its answers.
 const LINGER: Duration = Duration::from_millis(250);
 
@@ -63,7 +63,8 @@ fn admit(stream: TcpStream, port: Port, id: usize, inputs: &SyncSender<Input>) -
     Ok(())
 }
 
-fn read_lines(stream: &TcpStream, mut take: impl FnMut(&[u8])) {
+/// Hands over each line, until the connection ends.
+pub fn read_lines(stream: &TcpStream, mut take: impl FnMut(&[u8])) {
     let mut line = Vec::new();
     for byte in BufReader::new(stream).bytes().map_while(Result::ok) {
         if byte == b'\n' && line.is_empty() {
@@ -77,7 +78,8 @@ fn read_lines(stream: &TcpStream, mut take: impl FnMut(&[u8])) {
     }
 }
 
-fn write_all(stream: TcpStream, waiting: &Receiver<Output>) -> io::Result<()> {
+/// Writes what comes through a queue, until that or the connection ends.
+pub fn write_all(stream: TcpStream, waiting: &Receiver<Output>) -> io::Result<()> {
     let mut stream = BufWriter::new(stream);
     let (connected, mut stamps) = (Instant::now(), false);
     for first in waiting {
@@ -132,7 +134,8 @@ fn answer(line: &[u8]) -> &'static str {
     }
 }
 
-fn parse(line: &[u8]) -> Option<Frame> {
+/// The frame that a line holds, if it holds one.
+pub fn parse(line: &[u8]) -> Option<Frame> {
     let (&kind, rest) = line.split_first()?;
     let (extended, remote) = match kind {
         b't' | b'T' => (kind == b'T', false),

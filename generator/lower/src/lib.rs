@@ -210,6 +210,13 @@ impl Lowered {
         layout::find(&self.placed, address).is_some_and(|placed| placed.class.is(flag::CONSTANT))
     }
 
+    /// Whether the application's change to an entry is a write, which can be refused or fires rules. Otherwise the
+    /// entry is a live value, which it sets freely.
+    pub fn is_checked(&self, address: Address) -> bool {
+        let checked = flag::WRITE | flag::HOOK | flag::TRIGGER;
+        layout::find(&self.placed, address).is_some_and(|placed| placed.class.is(checked))
+    }
+
     /// The offset in the image of a number of 1, 2, 4 or 8 bytes, and the signals that a change raises.
     pub fn cell(&self, address: Address) -> Option<(usize, u8)> {
         let placed = layout::find(&self.placed, address)?;

@@ -104,10 +104,16 @@ Examples:
     #[command(after_help = "\
 Examples:
   odgen sim device.yaml --node-id 5 --slcan 127.0.0.1:7000
-  odgen sim vendor.eds --node-id 5 --socketcan vcan0 --flash settings.bin")]
+  odgen sim vendor.eds --node-id 5 --socketcan vcan0 --flash settings.bin
+  odgen sim device.yaml --node-id 6 --join 127.0.0.1:7000 --settings site.yaml
+
+A line such as `set temperature 21.5 °C` on standard input sets an entry as the application would.")]
     Sim {
         #[command(flatten)]
         source: Source,
+        /// Start with the values in this settings file, in place of the defaults
+        #[arg(long, value_name = "FILE")]
+        settings: Option<PathBuf>,
         #[command(flatten)]
         node: od_host::NodeOptions,
     },

@@ -45,7 +45,11 @@ fn dispatch(run: &mut Run, command: Command) -> Option<()> {
         Command::Show { source, query } => show::run(run, &source, query.as_deref()),
         Command::Diff(args) => diff::run(run, &args),
         Command::Schema => run.deliver(None, crate::spec::schema()),
-        Command::Sim { source, node } => product::sim(run, &source, &node),
+        Command::Sim {
+            source,
+            settings,
+            node,
+        } => product::sim(run, &source, settings.as_deref(), &node),
         Command::Firmware {
             source,
             board,

@@ -18,9 +18,17 @@ const SHIPPED: Shipped = Shipped {
     files: shipped::FILES,
 };
 
-pub(super) fn sim(run: &mut Run, source: &Source, options: &NodeOptions) -> Option<()> {
-    let device = run.device(source)?;
+pub(super) fn sim(
+    run: &mut Run,
+    source: &Source,
+    settings: Option<&Path>,
+    options: &NodeOptions,
+) -> Option<()> {
+    let mut device = run.device(source)?;
     node::run(&device, &mut run.report);
+    if let Some(file) = settings {
+        sim::apply_settings(&mut device, file, options, &mut run.report)?;
+    }
     run.flush()?;
     sim::run(device, options).map_or_else(|error| run.fail("sim", error), Some)
 }

@@ -13,7 +13,7 @@ type Res<T> = Result<T, Box<Finding>>;
 
 struct Reader<'a> {
     device: &'a Device,
-    names: Names,
+    names: &'a Names,
     wanted: Wanted,
     /// Whether the values are to be written, so that a read-only entry cannot have one.
     to_write: bool,
@@ -40,15 +40,26 @@ fn values(path: &Path, device: &Device, to_write: bool, report: &mut Report) -> 
         report.push(*root.expected("a map of names and their values"));
         return None;
     }
+    of_map(&root, device, &Names::new(device), to_write, report)
+}
+
+/// The values in a map of names; `None` after an error.
+pub(super) fn of_map(
+    root: &Node,
+    device: &Device,
+    names: &Names,
+    to_write: bool,
+    report: &mut Report,
+) -> Option<Wanted> {
     let errors = report.error_count();
     let mut reader = Reader {
         device,
-        names: Names::new(device),
+        names,
         wanted: Wanted::new(),
         to_write,
         report,
     };
-    reader.map("", &root);
+    reader.map("", root);
     (reader.report.error_count() == errors).then_some(reader.wanted)
 }
 

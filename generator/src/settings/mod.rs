@@ -3,16 +3,20 @@
 mod factory;
 mod file;
 mod findings;
+mod line;
 mod names;
 mod plan;
 mod value;
 
 pub(crate) use factory::check_factory;
 pub(crate) use file::{read, read_state};
-pub(crate) use findings::sequence;
+pub(crate) use line::LineReader;
 pub(crate) use plan::{Job, Step};
 
-use od_model::{Address, Device, Entry, Span, Value};
+use crate::report::Report;
+use od_lower::OwnedDictionary;
+use od_model::{Address, DataType, Device, Entry, Span, Value};
+use od_runtime::{EntryId, access};
 use std::collections::BTreeMap;
 
 /// The value that each entry is to have, and where that is said.
@@ -41,6 +45,50 @@ pub(crate) fn take_configured(device: &mut Device) -> Wanted {
         }
     }
     wanted
+}
+
+/// Gives a device its settings, and what its rules make of them, as configured values. Returns the writes that lead
+/// there from the values of `start`, or from the defaults.
+///
+/// If the writes are `for_download`, a value that they cannot reach is an error even in a vendor's DCF.
+pub(crate) fn configure(
+    device: &mut Device,
+    wanted: Wanted,
+    start: Option<&Wanted>,
+    node_id: u8,
+    for_download: bool,
+    report: &mut Report,
+) -> Option<Vec<Step>> {
+    let job = Job {
+        device,
+        wanted: &wanted,
+        start,
+        node_id,
+    };
+    let sequence = findings::sequence(&job, for_download, report)?;
+    let values = wanted
+        .into_iter()
+        .map(|(address, (value, _))| (address, value));
+    for (address, value) in values.chain(sequence.derived) {
+        device.entry_mut(address)?.configured = Some(value);
+    }
+    Some(sequence.steps)
+}
+
+/// Gives an entry a value, as it is on the bus, without any check or rule.
+pub(crate) fn set_unchecked(
+    od: &mut OwnedDictionary,
+    id: EntryId,
+    data_type: DataType,
+    data: &[u8],
+) {
+    match data_type {
+        DataType::F32 => access::set(od, id, access::decode::<f32>(data)),
+        DataType::F64 => access::set(od, id, access::decode::<f64>(data)),
+        other if other.size().is_none() => access::set_bytes(od, id, data),
+        signed if signed.is_signed() => access::set(od, id, access::decode::<i64>(data)),
+        _ => access::set(od, id, access::decode::<u64>(data)),
+    }
 }
 
 /// The concise DCF of CiA 302: a count, and the index, sub-index, size and data of each write.

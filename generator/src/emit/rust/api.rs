@@ -153,7 +153,6 @@ pub(super) fn number_type(data_type: DataType) -> Option<&'static str> {
 struct Planner<'a> {
     device: &'a Device,
     lowered: &'a Lowered,
-    triggers: HashSet<Address>,
     named: HashSet<Address>,
 }
 
@@ -165,16 +164,9 @@ impl<'a> Api<'a> {
             .iter()
             .map(|defined| types.name(&defined.name, "value").camel)
             .collect();
-        let triggers = device
-            .rules
-            .iter()
-            .flat_map(|rule| &rule.triggers)
-            .map(|trigger| trigger.entry)
-            .collect();
         let mut planner = Planner {
             device,
             lowered,
-            triggers,
             named: HashSet::new(),
         };
 
@@ -285,9 +277,7 @@ impl<'a> Planner<'a> {
     fn field(&mut self, name: Name, rows: Rows<'a>, list: bool) -> Field<'a> {
         let entries = || rows.iter().flatten();
         self.named.extend(entries().map(|(address, _)| *address));
-        let checked = |(address, entry): &(Address, &Entry)| {
-            entry.access.is_writable() || entry.hook || self.triggers.contains(address)
-        };
+        let checked = |(address, _): &(Address, &Entry)| self.lowered.is_checked(*address);
         let setter = match () {
             () if entries().all(|(address, _)| self.lowered.is_constant(*address)) => {
                 Setter::Constant

@@ -1,6 +1,7 @@
 //! The real node that writes are tried on.
 
 use super::Job;
+use crate::settings::set_unchecked;
 use od_lower::{Lowered, OwnedDictionary};
 use od_model::{Address, DataType, Device, Expr, Outcome, Value};
 use od_runtime::testing::{Bench, MemoryFlash};
@@ -49,14 +50,7 @@ impl<'a> Node<'a> {
         ) else {
             return;
         };
-        let od = self.bench.od_mut();
-        match entry.data_type {
-            DataType::F32 => access::set(od, id, access::decode::<f32>(data)),
-            DataType::F64 => access::set(od, id, access::decode::<f64>(data)),
-            other if other.size().is_none() => access::set_bytes(od, id, data),
-            signed if signed.is_signed() => access::set(od, id, access::decode::<i64>(data)),
-            _ => access::set(od, id, access::decode::<u64>(data)),
-        }
+        set_unchecked(self.bench.od_mut(), id, entry.data_type, data);
         if address.index < 0x2000 {
             // The services read their parameters again.
             self.bench.wait(0);

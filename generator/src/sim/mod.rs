@@ -1,5 +1,11 @@
 //! Runs a device as a live node, from its tables and without compiling it.
 
+mod commands;
+mod start;
+
+pub(crate) use start::apply_settings;
+
+use commands::Commands;
 use od_host::NodeOptions;
 use od_model::Device;
 use od_runtime::NodeId;
@@ -11,8 +17,15 @@ pub(crate) fn run(mut device: Device, options: &NodeOptions) -> Result<(), Box<d
     let unconfigured = NodeId::UNCONFIGURED;
     device.info.lss |= options.node_ids().contains(&unconfigured)
         || device.info.node_id == Some(unconfigured.get());
-    let od = od_lower::lower(&device)?.dictionary();
+    let lowered = od_lower::lower(&device)?;
     let entries = device.entries();
     let names = entries.map(|(address, entry)| (address, entry.name.as_str(), entry.data_type));
-    Ok(od_host::simulate(od, names, options)?)
+    let commands = Commands::new(&device, &lowered);
+    let command = |od: &mut _, line: &str| commands.run(od, line);
+    Ok(od_host::simulate(
+        lowered.dictionary(),
+        names,
+        options,
+        command,
+    )?)
 }
