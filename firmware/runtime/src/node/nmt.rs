@@ -133,10 +133,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         port.sync.key = id::SYNC;
 
         self.activate_node_id();
-        let [first, end] = tables.layout.communication;
+        let ([first, end], serial) = (tables.layout.communication, self.config.serial_number);
         dictionary::load_defaults(&mut self.od, first, end, number);
         // The chip's serial number comes first, so that a stored one wins.
-        if let Some(serial) = self.config.serial_number {
+        if let Some(serial) = serial {
             self.od.set(0x1018, 4, number, serial);
         }
         let damaged = !self.load_stored(true);

@@ -147,7 +147,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         for (port, number) in self.ports.all.as_mut().iter_mut().zip(0..) {
             let slots = port.slots.as_ref();
             for pdo in tpdos(&self.od, port.pdos.as_mut()) {
-                if !pdo.is_event_driven() || pdo.is_timed(&self.od) {
+                if !pdo.is_event_driven() || self.od.offers(Services::MIXED_TPDOS) && pdo.timed {
                     continue;
                 }
                 if restarted {

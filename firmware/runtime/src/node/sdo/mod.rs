@@ -12,9 +12,9 @@ use super::clock::Timer;
 use super::port::sender;
 use super::{Domains, Node};
 use crate::bytes::Data;
-use crate::dictionary::{Dictionary, Values};
+use crate::dictionary::{Dictionary, Values, check_factory_lock};
 use crate::frame::cob_id;
-use crate::tables::{Blank, Place, flag};
+use crate::tables::{Blank, Place, Services, flag};
 use crate::{Abort, Frame};
 use embedded_storage::nor_flash::NorFlash;
 use transfer::Store;
@@ -212,6 +212,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             _ => return Err(Abort::COMMAND),
         };
         self.check_access(place, uploads)?;
+        // As a constant, this leaves no trace in the code of a device without production data.
+        if const { D::SERVICES.has(Services::FACTORY) } && !uploads {
+            check_factory_lock(&self.od, place)?;
+        }
         match (uploads, in_blocks) {
             (true, false) => self.upload(place),
             (false, false) => self.download(place, request),
@@ -233,10 +237,8 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             })
         } else if place.index == 0x1003 && reads && self.is_beyond_history(place.sub) {
             Err(Abort::NO_DATA)
-        } else if reads {
-            Ok(())
         } else {
-            crate::dictionary::check_factory_lock(&self.od, place)
+            Ok(())
         }
     }
 
