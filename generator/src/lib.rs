@@ -3,6 +3,8 @@
 mod analysis;
 mod board;
 mod build;
+#[cfg(feature = "cli")]
+mod bus;
 mod check;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

@@ -24,6 +24,32 @@ enum Kind {
 }
 
 impl Link {
+    /// Opens slcan by a name as a user gives it: `HOST:PORT`, or else a serial port, which needs a bit rate.
+    /// Over TCP a bit rate is passed on too, for an adapter behind a gateway.
+    pub fn slcan(name: &str, rate: Option<BitRate>) -> io::Result<Self> {
+        if !Self::is_tcp_address(name) {
+            let missing = || {
+                io::Error::new(
+                    io::ErrorKind::InvalidInput,
+                    "a serial adapter needs a bit rate",
+                )
+            };
+            return Self::serial(name, rate.ok_or_else(missing)?);
+        }
+        let mut link = Self::tcp(name.strip_prefix("socket://").unwrap_or(name))?;
+        rate.map_or(Ok(()), |rate| link.set_bit_rate(rate))?;
+        Ok(link)
+    }
+
+    /// Whether a name has the form `HOST:PORT`. The path of a serial port may have colons too, but also a slash.
+    pub fn is_tcp_address(name: &str) -> bool {
+        let parts = name
+            .strip_prefix("socket://")
+            .unwrap_or(name)
+            .rsplit_once(':');
+        parts.is_some_and(|(host, port)| port.parse::<u16>().is_ok() && !host.contains(['/', '\\']))
+    }
+
     /// Connects to slcan on a TCP port, such as `127.0.0.1:29536`, where `odgen sim` serves it.
     pub fn tcp(address: &str) -> io::Result<Self> {
         Adapter::tcp(address).map(|adapter| Self(Kind::Adapter(adapter)))

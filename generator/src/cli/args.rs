@@ -117,6 +117,13 @@ A line such as `set temperature 21.5 °C` on standard input sets an entry as the
         #[command(flatten)]
         node: od_host::NodeOptions,
     },
+    /// Work with a live node, by the names of its dictionary
+    #[command(after_help = "\
+Examples:
+  odgen bus scan --slcan /dev/ttyACM0 --bit-rate 125
+  odgen bus read device.yaml temperature --node-id 5 --slcan 127.0.0.1:29536
+  odgen bus apply vendor.eds site.yaml --save --node-id 5 --socketcan can0")]
+    Bus(super::bus_args::Bus),
     /// Build a device's firmware, and print the path of the executable
     #[command(after_help = "\
 Examples:
@@ -295,7 +302,7 @@ pub(super) struct Diff {
     pub(super) new_variant: Option<String>,
 }
 
-fn node_id(text: &str) -> Result<u8, &'static str> {
+pub(super) fn node_id(text: &str) -> Result<u8, &'static str> {
     let number = match text.to_ascii_lowercase().strip_prefix("0x") {
         Some(hex) => u8::from_str_radix(hex, 16),
         None => text.parse(),

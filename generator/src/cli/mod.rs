@@ -1,6 +1,8 @@
 //! The command line.
 
 mod args;
+mod bus;
+mod bus_args;
 mod diff;
 mod export;
 mod generate;
@@ -35,6 +37,12 @@ fn dispatch(run: &mut Run, command: Command) -> Option<()> {
         Command::Export(args) => match export::format(&args) {
             Ok(format) => export::run(run, &args, format),
             Err(message) => clap::Error::raw(ErrorKind::InvalidValue, message + "\n").exit(),
+        },
+        Command::Bus(args) => match bus::wrong_call(&args) {
+            None => bus::run(run, &args),
+            Some(message) => {
+                clap::Error::raw(ErrorKind::MissingRequiredArgument, format!("{message}\n")).exit()
+            }
         },
         Command::Check(sources) => generate::check(run, &sources),
         Command::Import { source, output } => {

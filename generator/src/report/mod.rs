@@ -211,6 +211,14 @@ impl Report {
         &self.findings
     }
 
+    /// Forgets the findings so far, and keeps the files.
+    #[cfg(feature = "cli")]
+    pub(crate) fn forget_findings(&mut self) {
+        self.findings.clear();
+        self.counts.clear();
+        self.seen.clear();
+    }
+
     /// Adds a finding, unless it is there already.
     pub(crate) fn push(&mut self, finding: Finding) {
         let finding = lookalike::explain(finding, self);

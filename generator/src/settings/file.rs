@@ -94,12 +94,7 @@ impl<'a> Reader<'a> {
     }
 
     fn setting(&mut self, name: &str, key: &Node, value: &Node) -> Res<()> {
-        let pdo = name.strip_suffix(".map").and_then(|pdo| {
-            self.device
-                .pdos()
-                .find(|own| own.name().eq_ignore_ascii_case(pdo))
-        });
-        if let Some(mapping) = pdo.and_then(|pdo| pdo.mapping) {
+        if let Some(mapping) = mapping_named(self.device, name) {
             return self.mapping(mapping, value);
         }
         let entries = self.find(name, key)?;
@@ -124,31 +119,7 @@ impl<'a> Reader<'a> {
     }
 
     fn find(&self, name: &str, at: &Node) -> Res<Vec<Address>> {
-        match &self.names.find(self.device, name)[..] {
-            [only] => Ok(only.clone()),
-            [] => {
-                let finding = at.error("unknown-name", format!("the device has no entry `{name}`"));
-                // Each suggestion looks at every name.
-                let known = self
-                    .names
-                    .spellings
-                    .iter()
-                    .filter(|_| self.report.error_count() < 20);
-                Err(finding.suggest(name, known.map(String::as_str)).into())
-            }
-            [first, second, ..] => {
-                let finding = at.error(
-                    "ambiguous-name",
-                    format!("`{name}` names both {} and {}", first[0], second[0]),
-                );
-                Err(finding
-                    .help(format!(
-                        "write an address, such as \"0x{:04X}:{}\"",
-                        first[0].index, first[0].sub
-                    ))
-                    .into())
-            }
-        }
+        find(self.device, self.names, name, at, self.report)
     }
 
     fn writable(&self, address: Address, at: &Node) -> Res<&'a Entry> {
@@ -214,4 +185,44 @@ impl<'a> Reader<'a> {
             list,
         )
     }
+}
+
+/// The entries that a name stands for.
+pub(super) fn find(
+    device: &Device,
+    names: &Names,
+    name: &str,
+    at: &Node,
+    report: &Report,
+) -> Res<Vec<Address>> {
+    match &names.find(device, name)[..] {
+        [only] => Ok(only.clone()),
+        [] => {
+            let finding = at.error("unknown-name", format!("the device has no entry `{name}`"));
+            // Each suggestion looks at every name.
+            let known = names.spellings.iter().filter(|_| report.error_count() < 20);
+            Err(finding.suggest(name, known.map(String::as_str)).into())
+        }
+        [first, second, ..] => {
+            let finding = at.error(
+                "ambiguous-name",
+                format!("`{name}` names both {} and {}", first[0], second[0]),
+            );
+            Err(finding
+                .help(format!(
+                    "write an address, such as \"0x{:04X}:{}\"",
+                    first[0].index, first[0].sub
+                ))
+                .into())
+        }
+    }
+}
+
+/// The mapping object that a name such as `tpdo1.map` stands for.
+pub(super) fn mapping_named<'a>(device: &'a Device, name: &str) -> Option<&'a Object> {
+    let pdo = name.strip_suffix(".map")?;
+    device
+        .pdos()
+        .find(|own| own.name().eq_ignore_ascii_case(pdo))?
+        .mapping
 }

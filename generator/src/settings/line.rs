@@ -1,10 +1,11 @@
-//! Reads `KEY VALUE`: one line of a settings file, without its colon.
+//! Reads single keys and values of a settings file, from standard input or the command line.
 
 use super::names::Names;
 use super::{Wanted, file};
 use crate::report::{Finding, Report, Severity};
 use crate::spec::yaml;
-use od_model::Device;
+use od_model::{Address, DataType, Device};
+use std::collections::HashMap;
 use std::path::Path;
 
 /// No key has more words. The limit keeps a long text from being read over and over.
@@ -50,11 +51,57 @@ impl<'a> LineReader<'a> {
         }
     }
 
-    fn pair(&self, key: &str, value: &str) -> Result<Wanted, Box<Finding>> {
+    /// The entries that keys name, in their order; `None` after an error.
+    pub(crate) fn addresses(&self, keys: &[String], report: &mut Report) -> Option<Vec<Address>> {
+        let mut found = Vec::new();
+        for key in keys {
+            let node = parse(&serde_json::Value::from(key.as_str()).to_string(), report);
+            let entries = node.and_then(|node| match file::mapping_named(self.device, key) {
+                Some(mapping) => Ok(mapping
+                    .entries
+                    .iter()
+                    .map(|entry| mapping.address(entry))
+                    .collect()),
+                None => file::find(self.device, &self.names, key, &node, report),
+            });
+            found.push(entries.map_err(|finding| report.push(*finding)).ok());
+        }
+        Some(found.into_iter().collect::<Option<Vec<_>>>()?.concat())
+    }
+
+    /// The writes that a key and a value from the command line ask for; `None` after an error.
+    pub(crate) fn to_write(&self, key: &str, value: &str, report: &mut Report) -> Option<Wanted> {
+        let is_text = match self.names.find(self.device, key).concat()[..] {
+            [only] => (self.device.entry(only)).is_some_and(|entry| {
+                matches!(
+                    entry.data_type,
+                    DataType::VisibleString | DataType::UnicodeString
+                )
+            }),
+            _ => false,
+        };
+        // The shell has taken the quotes off a text, and YAML would now read `a: b` or `No. #3` as something else.
+        let quoted = serde_json::Value::from(value).to_string();
+        let value = if is_text && !value.starts_with(['"', '\'']) {
+            &quoted
+        } else {
+            value
+        };
+        let root = parse(&entry_line(key, value), report)
+            .map_err(|finding| report.push(*finding))
+            .ok()?;
+        file::of_map(&root, self.device, &self.names, true, report)
+    }
+
+    /// The best name of each entry that has one for itself alone.
+    pub(crate) fn names(&self) -> HashMap<Address, String> {
+        self.names.by_address(self.device)
+    }
+
+    /// The values that a key and a value give.
+    pub(crate) fn pair(&self, key: &str, value: &str) -> Result<Wanted, Box<Finding>> {
         let mut report = Report::default();
-        let text = format!("{}: {value}", serde_json::Value::from(key));
-        let id = report.add_file(Path::new("-"), text.as_str().into(), false);
-        let root = yaml::parse(id, &text)?;
+        let root = parse(&entry_line(key, value), &mut report)?;
         let wanted = file::of_map(&root, self.device, &self.names, false, &mut report);
         let mut findings = report.findings().iter();
         match findings.find(|finding| finding.severity == Severity::Error) {
@@ -62,6 +109,15 @@ impl<'a> LineReader<'a> {
             None => Ok(wanted.unwrap_or_default()),
         }
     }
+}
+
+fn entry_line(key: &str, value: &str) -> String {
+    format!("{}: {value}", serde_json::Value::from(key))
+}
+
+fn parse(text: &str, report: &mut Report) -> Result<yaml::Node, Box<Finding>> {
+    let file = report.add_file(Path::new("<command line>"), text.into(), false);
+    yaml::parse(file, text)
 }
 
 /// Each way to part a line into a key and a value, the shortest key first. A key in quotes leaves only one.

@@ -10,8 +10,9 @@ mod value;
 
 pub(crate) use factory::check_factory;
 pub(crate) use file::{read, read_state};
+pub(crate) use findings::sequence;
 pub(crate) use line::LineReader;
-pub(crate) use plan::{Job, Step};
+pub(crate) use plan::{Job, Step, is_action, number};
 
 use crate::report::Report;
 use od_lower::OwnedDictionary;

@@ -20,6 +20,8 @@ pub(super) struct Names {
     meanings: HashMap<String, Vec<Vec<Address>>>,
     /// As they are written, for suggestions.
     pub(super) spellings: Vec<String>,
+    /// How many of those, from the first on, are labels of the EDS and not names of a spec.
+    labels: usize,
 }
 
 fn key(name: &str) -> String {
@@ -84,6 +86,7 @@ impl Names {
             }
         }
         // A spec's own names win over labels that look the same.
+        labels.labels = labels.spellings.len();
         labels.meanings.extend(own.meanings);
         labels.spellings.extend(own.spellings);
         labels
@@ -107,6 +110,31 @@ impl Names {
         {
             meanings.push(entries.to_vec());
         }
+    }
+
+    /// The best name of each entry that has one for itself alone.
+    pub(super) fn by_address(&self, device: &Device) -> HashMap<Address, String> {
+        let mut best = HashMap::<Address, (u8, &String)>::new();
+        for (at, name) in self.spellings.iter().enumerate() {
+            let meanings = self.find(device, name);
+            let (&[address], 1) = (&meanings.concat()[..], meanings.len()) else {
+                continue;
+            };
+            // Sub-index 5 is the deadline of an RPDO and the event timer of a TPDO, and takes either name.
+            let is_misleading = match address.index {
+                0x1400..0x1600 => name.ends_with(".event_timer"),
+                index => (0x1800..0x1A00).contains(&index) && name.ends_with(".deadline"),
+            };
+            let rank = 4 * u8::from(at < self.labels)
+                + 2 * u8::from(is_misleading)
+                + u8::from(name.ends_with(']'));
+            if best.get(&address).is_none_or(|(other, _)| rank < *other) {
+                best.insert(address, (rank, name));
+            }
+        }
+        best.into_iter()
+            .map(|(address, (_, name))| (address, name.clone()))
+            .collect()
     }
 
     /// What a name or an address such as `0x6110:3` can mean.

@@ -25,6 +25,7 @@ use crate::check::misfit;
 use cuts::Cuts;
 use links::Links;
 use node::Node;
+pub(crate) use node::number;
 use od_model::{Address, DataType, Device, Entry, Role, Value};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -100,7 +101,7 @@ struct Planner<'a> {
 }
 
 /// Whether a write to an entry does something, whatever value it has.
-fn is_action(address: Address, entry: &Entry) -> bool {
+pub(crate) fn is_action(address: Address, entry: &Entry) -> bool {
     entry.command || keeps_nothing(address, entry)
 }
 

@@ -89,7 +89,7 @@ impl<'a> Node<'a> {
 }
 
 /// The number in bytes from the bus.
-pub(super) fn number(data_type: DataType, data: &[u8]) -> Option<Value> {
+pub(crate) fn number(data_type: DataType, data: &[u8]) -> Option<Value> {
     data_type.size()?;
     Some(match data_type {
         // By way of its shortest spelling, so that 0.1 stays 0.1.
