@@ -27,6 +27,8 @@ impl Checker<'_> {
                 self.factory_command(unlock);
                 self.factory_lock(unlock);
             }
+            // The lock may be missing only because its condition has an error.
+            None if self.report.error_count() != 0 => {}
             None => self.unlocked_entries(),
         }
         self.open_rules();

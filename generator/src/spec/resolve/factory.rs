@@ -40,7 +40,7 @@ impl Resolver<'_> {
                 Err(command.error("missing-key", message))
             });
         };
-        let command = command.map(|sub| self.int_in(sub, scope, USUAL_COMMAND.into()..=127));
+        let command = command.map(|sub| self.int_in(sub, scope, USUAL_COMMAND..=127));
         Ok(Some(Unlock {
             test: self.expr(condition, scope, None)?,
             command: command.transpose()?.unwrap_or(USUAL_COMMAND),
