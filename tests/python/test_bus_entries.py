@@ -77,6 +77,7 @@ def test_a_mapping_is_written_while_its_pdo_is_off(at):
         ("mode", 1, "the allowed values are 0, 2"),
         ("label", "x" * 201, "holds at most 200 bytes"),
         ("trim", 1, "the entry's condition is"),
+        ("tpdo1.map", "[ramp]", "this PDO cannot map 2003h:00 (Ramp)"),
         ("temperature", 1, "2000h:00 (Temperature) cannot be written"),
         ("alarm", 1, "no entry `alarm`"),
         ("alarm_at", "3 V", "not in the entry's unit"),

@@ -130,6 +130,7 @@ def test_a_write_that_the_node_confirms_and_drops_is_found_and_nothing_is_saved(
 
 def test_an_eds_without_the_rules_gets_there_in_further_rounds(at, site, tmp_path):
     odgen("export", VALVE, "-o", tmp_path / "valve.eds")
+    site.write_text(SITE.replace("fast", "2"))
     works(at, "apply", tmp_path / "valve.eds", site, *NODE)
     assert_has_site(at)
 
@@ -172,10 +173,13 @@ FORMATS = {
 )
 def test_a_backup_makes_a_fresh_unit_the_same_as_one_in_the_field(spec, tmp_path):
     entries = [
-        (item["index"], entry["sub"], FORMATS[entry["type"]], entry)
-        for item in json.loads(odgen("export", spec, "--format", "json"))["objects"]
-        for entry in item["entries"]
-        if entry.get("stored") and not entry.get("role") and entry["type"] in FORMATS
+        (entry["index"], entry["sub"], FORMATS[entry["type"]], entry)
+        for entry in json.loads(odgen("export", spec, "--format", "json"))["entries"]
+        if "storage" in entry
+        and entry["access"] == "rw"
+        and entry["type"] in FORMATS
+        # A new node-ID would move the node away.
+        and entry["index"] != 0x5B51
     ]
     assert len(entries) > 200
 

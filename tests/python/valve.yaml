@@ -11,7 +11,7 @@ objects:
   high:        {index: 0x2005, type: u16, default: 20, min: low}
   label:       {index: 0x2006, type: string, capacity: 200, default: ""}
   gain:        {index: 0x2007, type: f32, default: 1}
-  position:    {index: 0x2008, type: u8, access: ro}
+  position:    {index: 0x2008, type: u8, access: ro, pdo: true}
   table:       {index: 0x2009, type: domain}
   trim:        {index: 0x2100, type: i8, default: 0, store: factory}
   password:    {index: 0x2F00, type: u32, access: wo}

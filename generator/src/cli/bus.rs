@@ -62,7 +62,12 @@ fn dispatch(run: &mut Run, args: &Bus) -> Option<()> {
                 [(address, (value, _))] => entries::write(&remote, *address, value),
                 // A key such as `tpdo1.map` stands for several writes, whose order matters.
                 _ => {
-                    return apply::run(&remote, wanted, &apply::Request::default(), &mut run.report);
+                    return apply::run(
+                        &remote,
+                        wanted,
+                        &apply::Request::default(),
+                        &mut run.report,
+                    );
                 }
             }
         }

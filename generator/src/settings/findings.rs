@@ -97,10 +97,30 @@ fn refused(job: &Job<'_>, address: Address, refusal: &Refusal) -> Finding {
         place(job, address).unwrap_or(job.device.span),
         message,
     );
+    if let Some(mapped) = unmappable(job, address) {
+        return finding.help(format!(
+            "this PDO cannot map {}",
+            words::entry(job.device, mapped)
+        ));
+    }
     match limits(job.device, address) {
         limits if limits.is_empty() => finding,
         limits => finding.help(format!("its limits: {limits}")),
     }
+}
+
+/// The entry that a slot of a mapping is to name, if that entry is not for such a PDO.
+fn unmappable(job: &Job<'_>, slot: Address) -> Option<Address> {
+    let is_slot = matches!(slot.index, 0x1600..0x1800 | 0x1A00..0x1C00) && slot.sub != 0;
+    let word = job.wanted.get(&slot).filter(|_| is_slot)?.0.as_int()?;
+    let address = Address::new((word >> 16) as u16, (word >> 8) as u8);
+    let entry = job.device.entry(address)?;
+    let fits = if slot.index >= 0x1A00 {
+        entry.fits_tpdo()
+    } else {
+        entry.access.fits_rpdo()
+    };
+    (!entry.pdo || !fits).then_some(address)
 }
 
 fn limits(device: &Device, address: Address) -> String {
