@@ -66,13 +66,15 @@ def expect(process, part):
 
 
 def test_lines_follow_the_mapping_through_another_masters_change_and_a_reset(valve):
-    with watch(valve) as process, Raw(valve.addresses[0], 5) as master:
+    with watch(valve) as process, contextlib.ExitStack() as stack:
         assert (
             expect(process, "TPDO")
             == "TPDO1 2008h:00 Position = 7, 2000h:00 Temperature = -215 (-21.5 °C)"
         )
         assert expect(process, "heartbeat") == "heartbeat Operational"
 
+        # It joins only now, so that it sees no answer to the watch's own requests.
+        master = stack.enter_context(Raw(valve.addresses[0], 5))
         master.send((0x85, bytes.fromhex("1023030100000000")))
         assert (
             expect(process, "EMCY")
