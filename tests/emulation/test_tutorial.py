@@ -80,6 +80,13 @@ def test_the_host_program_follows_its_input(project):
         assert sensor.pins("input 1 2.5 V") == "ok"
         node = master.remote(5, project / "release/pressure.eds")
         eventually(lambda: node.sdo["Pressure"].raw, 500)
+        steps = re.findall(r"(?m)^\$ (odgen bus .*)\n((?:[^$`].*\n)*)", PAGE)
+        assert len(steps) == 3
+        for command, output in steps:
+            done = shell(
+                command.replace("127.0.0.1:29536", sensor.addresses[0]), project
+            )
+            assert (done.returncode, done.stdout) == (0, output)
 
 
 @pytest.mark.parametrize(

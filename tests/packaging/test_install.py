@@ -27,6 +27,7 @@ CLI_ONLY = {
     "zip",
     "csv",
     "minijinja",
+    "od-client",
     "od-host",
     "od-manual",
     "od-project",

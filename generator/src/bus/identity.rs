@@ -25,7 +25,11 @@ pub(super) fn check(remote: &Remote<'_>, is_forced: bool, report: &mut Report) -
         };
         // CiA 301 keeps the lower half of the revision for changes that no master notices.
         let compared = |number: u32| if sub == 3 { number >> 16 } else { number };
+        // A DCF that was read from a node has that node's identity beside the defaults.
+        let entry = remote.device.entry(Address::new(0x1018, sub));
+        let configured = entry.and_then(|entry| entry.configured.as_ref()?.as_int());
         let message = match own {
+            Some(own) if configured == Some(own.into()) => continue,
             Some(own) if compared(own) == compared(stated) => continue,
             Some(own) => format!(
                 "node {node} has the {what} 0x{own:08X}, but the file is for 0x{stated:08X}"
