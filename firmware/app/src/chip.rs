@@ -1,5 +1,7 @@
 //! What the boards on a Cortex-M have in common: time, sleep, what interrupts hand over, and flash.
 
+pub use crate::{Settings, serial_number};
+
 use crate::wired::Edges;
 use core::cell::{Cell, RefCell};
 use core::pin::pin;
@@ -8,7 +10,6 @@ use critical_section::Mutex;
 use embassy_time::{Duration, Instant, Timer};
 use heapless::Deque;
 use heapless::deque::DequeView;
-use od_runtime::nor_flash::{ErrorType, NorFlash, ReadNorFlash};
 use od_runtime::{Frame, Port};
 
 /// The edges of one pin that are timed between two measurements, which bounds the interrupt load.
@@ -133,66 +134,4 @@ pub fn edges(line: usize, unmask: impl FnOnce()) -> (Edges, u32) {
         }
         (*edges, micros())
     })
-}
-
-/// Folds a chip's unique bytes into a serial number.
-pub fn serial_number(unique: &[u8]) -> u32 {
-    // FNV-1a: chips from one wafer differ in few bits, and all of them must count.
-    let mix = |hash: u32, byte: &u8| (hash ^ u32::from(*byte)).wrapping_mul(0x0100_0193);
-    unique.iter().fold(0x811C_9DC5, mix)
-}
-
-/// The sectors that the linker keeps free for settings, each of `SECTOR` bytes.
-pub struct Settings<F, const SECTOR: usize> {
-    flash: F,
-    start: u32,
-    size: u32,
-    feed_watchdog: fn(),
-}
-
-impl<F, const SECTOR: usize> Settings<F, SECTOR> {
-    /// The part of `flash` between two offsets. The watchdog is fed before every write and erase.
-    pub fn new(flash: F, offsets: core::ops::Range<u32>, feed_watchdog: fn()) -> Self {
-        Self {
-            flash,
-            start: offsets.start,
-            size: offsets.end - offsets.start,
-            feed_watchdog,
-        }
-    }
-}
-
-impl<F: ErrorType, const SECTOR: usize> ErrorType for Settings<F, SECTOR> {
-    type Error = F::Error;
-}
-
-impl<F: ReadNorFlash, const SECTOR: usize> ReadNorFlash for Settings<F, SECTOR> {
-    const READ_SIZE: usize = F::READ_SIZE;
-
-    fn read(&mut self, offset: u32, bytes: &mut [u8]) -> Result<(), F::Error> {
-        self.flash.read(self.start + offset, bytes)
-    }
-
-    fn capacity(&self) -> usize {
-        self.size as usize
-    }
-}
-
-impl<F: NorFlash, const SECTOR: usize> NorFlash for Settings<F, SECTOR> {
-    const WRITE_SIZE: usize = F::WRITE_SIZE;
-    const ERASE_SIZE: usize = SECTOR;
-
-    fn erase(&mut self, from: u32, to: u32) -> Result<(), F::Error> {
-        (self.start + from..self.start + to)
-            .step_by(SECTOR)
-            .try_for_each(|sector| {
-                (self.feed_watchdog)();
-                self.flash.erase(sector, sector + SECTOR as u32)
-            })
-    }
-
-    fn write(&mut self, offset: u32, bytes: &[u8]) -> Result<(), F::Error> {
-        (self.feed_watchdog)();
-        self.flash.write(self.start + offset, bytes)
-    }
 }

@@ -7,7 +7,6 @@
 #![no_std]
 
 mod can;
-mod controller;
 mod io;
 mod spi;
 mod system;

@@ -1,24 +1,22 @@
-//! The MCP2515. Its methods give `None` for what it cannot do now.
+//! The MCP2515, for od-rp2040 and od-embassy. Its methods give `None` for what it cannot do now.
 
-use crate::io::{self, trigger};
-use crate::spi::Spi;
+use crate::bit_timing::BitTiming;
 use embassy_time::{Delay, Duration, Instant};
+use embedded_hal::spi::SpiDevice;
 use mcp2515::buffer::{RxBuf, TxBuf};
 use mcp2515::regs::{CanCtrl, CanInte, CanIntf, CanStat, OpMode, Reg, Register};
 use mcp2515::{MCP2515, Settings};
-use od_app::bit_timing::BitTiming;
-use od_app::chip;
-use od_runtime::{BitRate, BusState, Frame, Port};
+use od_runtime::{BitRate, BusState, Frame};
 
 /// How long the controller gets to join the bus, as in Linux's driver. After that it counts as bus-off.
 const PATIENCE: Duration = Duration::from_secs(1);
 /// How soon a controller that has not answered is set up again. Its supply may come later than ours.
 const RETRY: Duration = Duration::from_millis(100);
 
-pub struct Controller {
-    driver: MCP2515<Spi>,
+/// The controller on an SPI bus. Whoever owns it watches its interrupt pin.
+pub struct Controller<S> {
+    driver: MCP2515<S>,
     crystal_mhz: u8,
-    interrupt_pin: u8,
     /// `None` keeps it off the bus.
     timing: Option<BitTiming>,
     phase: Phase,
@@ -76,12 +74,12 @@ fn configuration(timing: BitTiming) -> [u8; 3] {
     ]
 }
 
-impl Controller {
-    pub fn new(spi: Spi, crystal_mhz: u8, interrupt_pin: u8) -> Self {
+impl<S: SpiDevice> Controller<S> {
+    /// A controller that is off the bus.
+    pub fn new(spi: S, crystal_mhz: u8) -> Self {
         Self {
             driver: MCP2515::new(spi),
             crystal_mhz,
-            interrupt_pin,
             timing: None,
             phase: Phase::Stopped,
             retry_at: Instant::MIN,
@@ -90,8 +88,15 @@ impl Controller {
         }
     }
 
+    /// The timing of a bit rate, if the crystal can make it. The prescaler has six bits.
     pub fn timing(&self, rate: BitRate) -> Option<BitTiming> {
         BitTiming::new(BitTiming::mcp2515_hertz(self.crystal_mhz), rate)
+            .filter(|timing| timing.prescaler <= 64)
+    }
+
+    /// Whether a low level on the interrupt pin means anything. A controller without a supply holds it low too.
+    pub fn is_set_up(&self) -> bool {
+        self.phase != Phase::Stopped
     }
 
     /// Begins to join the bus. [`state`](Self::state) finishes that, or tries again.
@@ -102,7 +107,6 @@ impl Controller {
     }
 
     fn set_up(&mut self) -> Option<()> {
-        io::set_trigger(self.interrupt_pin, trigger::LOW, false);
         (self.phase, self.retry_at) = (Phase::Stopped, Instant::now() + RETRY);
         let values = configuration(self.timing?);
         // The driver would give normal mode under 0.1 ms to come, and would sample at 75 %. So it only resets
@@ -124,7 +128,6 @@ impl Controller {
         let normal = CanCtrl::new().with_reqop(OpMode::Normal);
         driver.modify_register(normal, CanCtrl::MASK_REQOP).ok()?;
         (self.phase, self.retry_at) = (Phase::Joining, Instant::now() + PATIENCE);
-        io::set_trigger(self.interrupt_pin, trigger::LOW, true);
         Some(())
     }
 
@@ -175,10 +178,8 @@ impl Controller {
         })
     }
 
-    pub fn on_interrupt(&mut self) -> Option<()> {
-        if io::is_high(self.interrupt_pin) {
-            return None;
-        }
+    /// Does what a low interrupt pin asks for. It delivers up to two frames.
+    pub fn on_interrupt(&mut self, mut deliver: impl FnMut(Frame)) -> Option<()> {
         let driver = &mut self.driver;
         let flags: CanIntf = driver.read_register().ok()?;
         // The second buffer only fills while the first is full, so this is the order of arrival.
@@ -188,7 +189,7 @@ impl Controller {
         ];
         for (_, buffer, mask) in buffers.into_iter().filter(|(full, ..)| *full) {
             match driver.read_message_from_buf(buffer) {
-                Ok(frame) => chip::deliver(Port::First, Frame::from_can(&frame)?),
+                Ok(frame) => deliver(Frame::from_can(&frame)?),
                 // The driver refuses a length above 8, and would leave such a frame in its buffer.
                 Err(_) => driver.modify_register(CanIntf::new(), mask).ok()?,
             }
