@@ -13,7 +13,9 @@ use od_runtime::{BitRate, BusState, Frame, Port};
 const SPI_FUNCTION: u8 = 1;
 
 /// The controller, and its interrupt pin.
-static CONTROLLER: Mutex<RefCell<Option<(Controller<Spi>, u8)>>> = Mutex::new(RefCell::new(None));
+type Wired = (Controller<Spi>, u8);
+
+static CONTROLLER: Mutex<RefCell<Option<Wired>>> = Mutex::new(RefCell::new(None));
 
 fn with<R>(action: impl FnOnce(&mut Controller<Spi>, u8) -> Option<R>) -> Option<R> {
     critical_section::with(|token| {
