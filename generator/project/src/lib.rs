@@ -1,6 +1,8 @@
 //! Reads pin maps, and writes and builds firmware crates. Internal to odgen.
 
 #[cfg(feature = "cli")]
+mod any_chip;
+#[cfg(feature = "cli")]
 mod command;
 mod ready_made;
 

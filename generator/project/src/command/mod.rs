@@ -46,6 +46,14 @@ pub struct Product<'a> {
 
 /// Builds firmware in `dir`, and returns the path of the executable.
 pub fn firmware(product: &Product<'_>, options: &BoardOptions, dir: &Path) -> Result<PathBuf> {
+    if let Some(name) = options.any_chip().map(|chip| chip.name()) {
+        let spec = product.spec.display();
+        return Err(format!(
+            "odgen knows neither the crystal nor the pins of your {name}; \
+             start a project with `odgen new DIR --spec {spec} --board {name}`, and set them there"
+        )
+        .into());
+    }
     let (dir, stem) = (std::path::absolute(dir)?, product.needs.stem);
     let build = dir.join("build");
     let sdk = options.source.checkout(product.shipped)?;

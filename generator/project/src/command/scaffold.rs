@@ -2,6 +2,7 @@
 
 use super::sdk::Source;
 use super::{BoardOptions, Files, Product, spec_copy};
+use crate::any_chip::{self, Plan};
 use crate::ready_made::fit;
 use crate::{ReadyMade, Result};
 use std::fs;
@@ -21,6 +22,7 @@ const PROFILE: &str = include_str!("../../templates/profile.toml");
 pub struct Scaffold<'a> {
     product: &'a Product<'a>,
     pub board: Option<ReadyMade>,
+    any_chip: Option<Plan>,
     source: Source,
     pub package: String,
 }
@@ -33,9 +35,15 @@ impl<'a> Scaffold<'a> {
                 eprintln!("warning: {warning}");
             }
         }
+        let plan = |chip| Plan::new(chip, &product.needs);
+        let any_chip = options.any_chip().map(plan).transpose()?;
+        for warning in any_chip.iter().flat_map(|plan| &plan.warnings) {
+            eprintln!("warning: {warning}");
+        }
         Ok(Self {
             product,
             board,
+            any_chip,
             source,
             package: package_name(product.needs.stem),
         })
@@ -88,6 +96,11 @@ impl<'a> Scaffold<'a> {
         }
         if self.board.is_some() {
             templates.push(template!("src/chip.rs"));
+        } else if self.any_chip.is_some() {
+            templates.push(("src/chip.rs", "{% include 'any_chip/chip.rs' %}"));
+            templates.push(("memory.x", "{% include 'any_chip/memory.x' %}"));
+        }
+        if self.board.is_some() || self.any_chip.is_some() {
             templates.push((".cargo/config.toml", template!("config.toml").1));
         }
         let mut jinja = minijinja::Environment::new();
@@ -98,6 +111,9 @@ impl<'a> Scaffold<'a> {
                 .keep_trailing_newline(true)
                 .build()?,
         );
+        for (name, template) in any_chip::TEMPLATES {
+            jinja.add_template(name, template)?;
+        }
         jinja.add_filter("quoted", quoted);
         // `source("firmware/app")` gives the keys by which the manifest finds that crate.
         let source = self.source.clone();
@@ -124,7 +140,7 @@ impl<'a> Scaffold<'a> {
                 target => chip.target,
                 probe_rs_name => chip.probe_rs_name,
                 frames => fit::queued_frames(device),
-            }),
+            }).or(self.any_chip.as_ref().map(Plan::context)),
         };
         let mut files = Files::new();
         for (name, template) in templates {
