@@ -25,8 +25,9 @@ pub const TEMPLATES: [(&str, &str); 5] = [
     template!("memory.x"),
 ];
 
-/// About the flash that the runtime and embassy take for a device with the default services.
-const CODE: usize = 26 << 10;
+/// About the flash that the runtime and embassy take for a device with the default services, by its controller.
+const BXCAN_CODE: usize = 26 << 10;
+const FDCAN_CODE: usize = 31 << 10;
 /// The RAM of a received frame in embassy's queue.
 const FRAME: usize = 32;
 /// Up to this size of flash, the compiler is asked for the smallest code.
@@ -72,11 +73,16 @@ impl Plan {
                 "the {name} will refuse to save settings, because {reason}; src/chip.rs can give the node another flash"
             ));
         }
-        if CODE + lowered.table_size() > flash {
+        let code = if chip.facts.kind == "bxcan" {
+            BXCAN_CODE
+        } else {
+            FDCAN_CODE
+        };
+        if code + lowered.table_size() > flash {
             warnings.push(format!(
                 "the {name} has {} KB of flash for the program, and {stem} may need {} KB or more",
                 flash >> 10,
-                (CODE + lowered.table_size()) >> 10
+                (code + lowered.table_size()) >> 10
             ));
         }
         warnings.extend(unconnected(needs.device).map(|what| format!("{stem} has {what}")));
