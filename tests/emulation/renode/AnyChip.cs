@@ -73,8 +73,15 @@ namespace Antmicro.Renode.Peripherals.Odgen
             };
         }
 
-        private const long CR = 0x00, CFGR = 0x10, BDCR = 0x70, CSR = 0x74;
-        private const uint HSIDIVF = 1 << 5;
+        // While the first PLL runs, its source and its divider cannot be changed. embassy relies on that.
+        public override void WriteDoubleWord(long offset, uint value)
+        {
+            var locked = offset == PLLCKSELR && (this[CR] & PLL1ON) != 0 ? 0x3F3u : 0;
+            this[offset] = this[offset] & locked | value & ~locked;
+        }
+
+        private const long CR = 0x00, CFGR = 0x10, PLLCKSELR = 0x28, BDCR = 0x70, CSR = 0x74;
+        private const uint HSIDIVF = 1 << 5, PLL1ON = 1 << 24;
     }
 
     // The core's voltage is always ready.
