@@ -175,8 +175,9 @@ def test_the_table_of_chips_is_not_stale():
         (
             "ax031201",
             "STM32F446RE",
-            ["an `impl Pins`", "second CAN port", "bootloader"],
+            ["an `impl Pins`", "second CAN port"],
         ),
+        ("ax031511", "stm32l476rg", ["`on_bootloader`"]),
         ("thermometer", "stm32h750vb", ["refuse to save settings"]),
         ("thermometer", "stm32f042c4", ["has 14 KB of flash for the program"]),
     ],
