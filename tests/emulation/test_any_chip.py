@@ -4,11 +4,12 @@ import re
 import struct
 from contextlib import contextmanager
 
+import can
 import pytest
 from any_chip import THERMOMETER, AnyChip, build, create, succeed
 from builds import ROOT, odgen
 from master import BUS_OFF, connect
-from rigs import SAVE, Rig, eventually
+from rigs import READ, SAVE, Rig, eventually
 from test_controllers import EMCY, INDICES, RECOVERED_FROM_BUS_OFF, check_timing, kbits
 
 F042, F103, G431, H743 = "stm32f042k6", "stm32f103c8", "stm32g431cb", "stm32h743zi"
@@ -99,6 +100,13 @@ def test_sdo_guarding_and_pdos_work(rig):
     rig.start()
     for _ in range(3):
         assert rig.expect(TPDO) == b"\0\0"
+
+
+@pytest.mark.parametrize("thermometer", [F042], indirect=True)
+def test_a_length_code_above_8_means_8_bytes_to_a_bxcan(rig):
+    frame = can.Message(arbitration_id=0x67F, is_extended_id=False, data=READ + b"\0")
+    rig.master.bus.send(frame)
+    rig.expect(0x5FF, b"\x43\x00\x10")
 
 
 def test_lss_sets_every_bit_rate_with_a_good_timing(rig):
