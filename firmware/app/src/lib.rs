@@ -25,6 +25,7 @@ use od_runtime::block::Blocks;
 use od_runtime::{Application, Dictionary, Event, Node};
 
 /// A node and its function blocks, running on a board.
+#[repr(C)] // The code for a Cortex-M0+ is smallest with the node at the start.
 pub struct App<D: Dictionary, K, B: Board> {
     node: Node<D, B::Flash, B::Domains>,
     main_loop: MainLoop<K, B>,
