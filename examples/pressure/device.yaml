@@ -12,7 +12,7 @@ factory:
 use:
   transducer:
     faults:
-      open_wire: {emcy: 0x5030}
+      open_wire: {emcy: 0x5030, description: The transducer gives no signal}
 pdos:
   tx:
     1: {map: [pressure], event_timer: 100 ms, inhibit: 10 ms}
