@@ -3648,6 +3648,280 @@ mod generated {
         0x5555 = 816
     }
 
+    od_runtime::remote! {
+        Remote for Dictionary;
+        device {
+            auto_start set_auto_start: bool = Bool, Even(0x555500, 0, 0);
+        }
+        group network {
+            error_register _: u8 = U8, Even(0x100100, 0, 0);
+            status _: u32 = U32, Even(0x100200, 0, 0);
+            errors _ [4]: u32 = U32, Even(0x100301, 0, 1);
+            heartbeat set_heartbeat: u16 = U16, Even(0x101700, 0, 0);
+            build _ [2]: u32 = U32, Even(0x102001, 0, 1);
+            on_error set_on_error [5]: Reaction = U8, Even(0x102901, 0, 1);
+        }
+        group board {
+            supply _: f32 = F32, Even(0x502000, 0, 0);
+            temperature _: f32 = F32, Even(0x503000, 0, 0);
+        }
+        group received(Id) {
+            value set_value: i16 = I16, Even(0x250001, 1, 0);
+            digits set_digits: u8 = U8, Even(0x250201, 1, 0);
+            low set_low: i16 = I16, Even(0x252001, 1, 0);
+            high set_high: i16 = I16, Even(0x252201, 1, 0);
+        }
+        group constant(Id) {
+            value set_value: f32 = F32, Even(0x501001, 1, 0);
+        }
+        group table(Id) {
+            source set_source: Source = U8, Even(0x301000, 4096, 0);
+            number set_number: u8 = U8, Even(0x301100, 4096, 0);
+            x_digits set_x_digits: u8 = U8, Even(0x301200, 4096, 0);
+            y_digits set_y_digits: u8 = U8, Even(0x301300, 4096, 0);
+            response set_response [11]: u8 = U8, Even(0x301401, 4096, 1);
+            response_axis set_response_axis: Axis = U8, Even(0x301401, 4096, 0);
+            x set_x [11]: i32 = I32, Even(0x301501, 4096, 1);
+            y set_y [11]: i16 = I16, Even(0x301601, 4096, 1);
+            output _: i16 = I16, Even(0x301700, 4096, 0);
+        }
+        group logic(Id) {
+            condition_source1 set_condition_source1 [9]: Source = U8, Listed(&[
+                0x411101, 0x411201, 0x411301, 0x412101, 0x412201, 0x412301, 0x413101, 0x413201, 0x413301, 0x421101,
+                0x421201, 0x421301, 0x422101, 0x422201, 0x422301, 0x423101, 0x423201, 0x423301, 0x431101, 0x431201,
+                0x431301, 0x432101, 0x432201, 0x432301, 0x433101, 0x433201, 0x433301, 0x441101, 0x441201, 0x441301,
+                0x442101, 0x442201, 0x442301, 0x443101, 0x443201, 0x443301,
+            ]);
+            condition_number1 set_condition_number1 [9]: u8 = U8, Listed(&[
+                0x411102, 0x411202, 0x411302, 0x412102, 0x412202, 0x412302, 0x413102, 0x413202, 0x413302, 0x421102,
+                0x421202, 0x421302, 0x422102, 0x422202, 0x422302, 0x423102, 0x423202, 0x423302, 0x431102, 0x431202,
+                0x431302, 0x432102, 0x432202, 0x432302, 0x433102, 0x433202, 0x433302, 0x441102, 0x441202, 0x441302,
+                0x442102, 0x442202, 0x442302, 0x443102, 0x443202, 0x443302,
+            ]);
+            condition_source2 set_condition_source2 [9]: Source = U8, Listed(&[
+                0x411103, 0x411203, 0x411303, 0x412103, 0x412203, 0x412303, 0x413103, 0x413203, 0x413303, 0x421103,
+                0x421203, 0x421303, 0x422103, 0x422203, 0x422303, 0x423103, 0x423203, 0x423303, 0x431103, 0x431203,
+                0x431303, 0x432103, 0x432203, 0x432303, 0x433103, 0x433203, 0x433303, 0x441103, 0x441203, 0x441303,
+                0x442103, 0x442203, 0x442303, 0x443103, 0x443203, 0x443303,
+            ]);
+            condition_number2 set_condition_number2 [9]: u8 = U8, Listed(&[
+                0x411104, 0x411204, 0x411304, 0x412104, 0x412204, 0x412304, 0x413104, 0x413204, 0x413304, 0x421104,
+                0x421204, 0x421304, 0x422104, 0x422204, 0x422304, 0x423104, 0x423204, 0x423304, 0x431104, 0x431204,
+                0x431304, 0x432104, 0x432204, 0x432304, 0x433104, 0x433204, 0x433304, 0x441104, 0x441204, 0x441304,
+                0x442104, 0x442204, 0x442304, 0x443104, 0x443204, 0x443304,
+            ]);
+            condition_operator set_condition_operator [9]: Comparison = U8, Listed(&[
+                0x411105, 0x411205, 0x411305, 0x412105, 0x412205, 0x412305, 0x413105, 0x413205, 0x413305, 0x421105,
+                0x421205, 0x421305, 0x422105, 0x422205, 0x422305, 0x423105, 0x423205, 0x423305, 0x431105, 0x431205,
+                0x431305, 0x432105, 0x432205, 0x432305, 0x433105, 0x433205, 0x433305, 0x441105, 0x441205, 0x441305,
+                0x442105, 0x442205, 0x442305, 0x443105, 0x443205, 0x443305,
+            ]);
+            enable set_enable: bool = Bool, Even(0x400001, 1, 0);
+            selected _: u8 = U8, Even(0x401001, 1, 0);
+            output _: i16 = I16, Even(0x402001, 1, 0);
+            table set_table [3]: u8 = U8, Even(0x410101, 65536, 1);
+            combination set_combination [3]: Combination = U8, Even(0x410201, 65536, 1);
+        }
+        group pid(Id) {
+            gain set_gain: i16 = I16, Even(0x745001, 1, 0);
+            integral_time set_integral_time: i16 = I16, Even(0x745201, 1, 0);
+            derivative_time set_derivative_time: i16 = I16, Even(0x745401, 1, 0);
+            cycle_time set_cycle_time: i16 = I16, Even(0x745601, 1, 0);
+            time_unit _: u32 = U32, Even(0x645801, 1, 0);
+            time_digits set_time_digits: u8 = U8, Even(0x645901, 1, 0);
+            tolerance set_tolerance: i16 = I16, Even(0x245001, 1, 0);
+            integral_gain set_integral_gain: i16 = I16, Even(0x245101, 1, 0);
+            derivative_gain set_derivative_gain: i16 = I16, Even(0x245201, 1, 0);
+            target_source set_target_source: Source = U8, Even(0x245301, 1, 0);
+            target_number set_target_number: u8 = U8, Even(0x245401, 1, 0);
+            feedback_source set_feedback_source: Source = U8, Even(0x245501, 1, 0);
+            feedback_number set_feedback_number: u8 = U8, Even(0x245601, 1, 0);
+            response set_response: PidResponse = U8, Even(0x245701, 1, 0);
+            output _: i16 = I16, Even(0x246001, 1, 0);
+        }
+        group ao(Id) {
+            pv set_pv: i16 = I16, Even(0x730001, 1, 0);
+            pv_digits set_pv_digits: u8 = U8, Even(0x630201, 1, 0);
+            kind set_kind: OutputType = U16, Even(0x631001, 1, 0);
+            scale1_pv set_scale1_pv: i16 = I16, Even(0x732001, 1, 0);
+            scale1_fv set_scale1_fv: i16 = I16, Even(0x732101, 1, 0);
+            scale2_pv set_scale2_pv: i16 = I16, Even(0x732201, 1, 0);
+            scale2_fv set_scale2_fv: i16 = I16, Even(0x732301, 1, 0);
+            fv _: i16 = I16, Even(0x733001, 1, 0);
+            fault_mode set_fault_mode: FaultMode = U8, Even(0x634001, 1, 0);
+            fault_fv set_fault_fv: i16 = I16, Even(0x734101, 1, 0);
+            fv_digits set_fv_digits: u8 = U8, Even(0x633201, 1, 0);
+            hotshot_current set_hotshot_current: i16 = I16, Even(0x222001, 1, 0);
+            hold_current set_hold_current: i16 = I16, Even(0x222101, 1, 0);
+            hotshot_time set_hotshot_time: u16 = U16, Even(0x222201, 1, 0);
+            override_fv set_override_fv: i16 = I16, Even(0x230001, 1, 0);
+            detect set_detect: bool = Bool, Even(0x231001, 1, 0);
+            hysteresis set_hysteresis: i16 = I16, Even(0x231101, 1, 0);
+            delay set_delay: u16 = U16, Even(0x231201, 1, 0);
+            dither_frequency set_dither_frequency: u16 = U16, Even(0x232001, 1, 0);
+            dither_amplitude set_dither_amplitude: u16 = U16, Even(0x232101, 1, 0);
+            ramp_up set_ramp_up: u16 = U16, Even(0x233001, 1, 0);
+            ramp_down set_ramp_down: u16 = U16, Even(0x233101, 1, 0);
+            control_source set_control_source: Source = U8, Even(0x234001, 1, 0);
+            control_number set_control_number: u8 = U8, Even(0x234101, 1, 0);
+            control_response set_control_response: ControlResponse = U8, Even(0x234201, 1, 0);
+            enable_source set_enable_source: Source = U8, Even(0x235001, 1, 0);
+            enable_number set_enable_number: u8 = U8, Even(0x235101, 1, 0);
+            enable_response set_enable_response: EnableResponse = U8, Even(0x235201, 1, 0);
+            override_source set_override_source: Source = U8, Even(0x236001, 1, 0);
+            override_number set_override_number: u8 = U8, Even(0x236101, 1, 0);
+            override_response set_override_response: OverrideResponse = U8, Even(0x236201, 1, 0);
+            feedback _: i16 = I16, Even(0x237001, 1, 0);
+            frequency set_frequency: u16 = U16, Even(0x238001, 1, 0);
+            loop_gain set_loop_gain: f32 = F32, Even(0x238201, 1, 0);
+            loop_integral_time set_loop_integral_time: f32 = F32, Even(0x238301, 1, 0);
+            loop_derivative_time set_loop_derivative_time: f32 = F32, Even(0x238401, 1, 0);
+            state set_state: bool = Bool, Even(0x622001, 1, 0);
+            polarity set_polarity: Polarity = U8, Even(0x624001, 1, 0);
+            state_fault_mode set_state_fault_mode: FaultMode = U8, Even(0x625001, 1, 0);
+            fault_state set_fault_state: bool = Bool, Even(0x626001, 1, 0);
+            blink_time set_blink_time: u16 = U16, Even(0x222301, 1, 0);
+            sense_time set_sense_time: u16 = U16, Even(0x238101, 1, 0);
+        }
+        group comm {
+            profile _: u32 = U32, Even(0x100000, 0, 0);
+            guard_time set_guard_time: u16 = U16, Even(0x100C00, 0, 0);
+            life_time_factor set_life_time_factor: u8 = U8, Even(0x100D00, 0, 0);
+            store set_store [4]: u32 = U32, Even(0x101001, 0, 1);
+            restore set_restore [4]: u32 = U32, Even(0x101101, 0, 1);
+            consumer_heartbeat set_consumer_heartbeat [4]: u32 = U32, Even(0x101601, 0, 1);
+            identity_vendor _: u32 = U32, Even(0x101801, 0, 0);
+            identity_product _: u32 = U32, Even(0x101802, 0, 0);
+            identity_revision_number _: u32 = U32, Even(0x101803, 0, 0);
+            identity_serial_number _: u32 = U32, Even(0x101804, 0, 0);
+        }
+        shape {
+            u32 = U32 Ro 0;
+        } 0x1000, 0x1002;
+        shape {
+            u8 = U8 Ro 0;
+        } 0x1001;
+        shape {
+            u8 = U8 Rw 0;
+            u32 = U32 Ro 1, 2, 3, 4;
+        } 0x1003;
+        shape {
+            u16 = U16 Rw 0;
+        } 0x100C, 0x1017;
+        shape {
+            u8 = U8 Rw 0;
+        } 0x100D, 0x3010, 0x3011, 0x3012, 0x3013, 0x3020, 0x3021, 0x3022, 0x3023, 0x3030, 0x3031, 0x3032, 0x3033,
+        0x3040, 0x3041, 0x3042, 0x3043, 0x3050, 0x3051, 0x3052, 0x3053, 0x3060, 0x3061, 0x3062, 0x3063;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Rw 1, 2, 3, 4;
+        } 0x1010, 0x1011, 0x1016;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Ro 1, 2, 3, 4;
+        } 0x1018;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Ro 1, 2;
+        } 0x1020, 0x6458;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3, 4, 5;
+        } 0x1029, 0x4111, 0x4112, 0x4113, 0x4121, 0x4122, 0x4123, 0x4131, 0x4132, 0x4133, 0x4211, 0x4212, 0x4213,
+        0x4221, 0x4222, 0x4223, 0x4231, 0x4232, 0x4233, 0x4311, 0x4312, 0x4313, 0x4321, 0x4322, 0x4323, 0x4331,
+        0x4332, 0x4333, 0x4411, 0x4412, 0x4413, 0x4421, 0x4422, 0x4423, 0x4431, 0x4432, 0x4433;
+        shape {
+            u8 = U8 Ro 0, 2;
+            u32 = U32 Rw 1;
+            u16 = U16 Rw 3, 5;
+            u8 = U8 Rw 4;
+        } 0x1400, 0x1401, 0x1402, 0x1403, 0x1800, 0x1801, 0x1802, 0x1803;
+        shape {
+            u8 = U8 Rw 0;
+            u32 = U32 Rw 1, 2, 3, 4;
+        } 0x1600, 0x1601, 0x1602, 0x1603, 0x1A00, 0x1A01, 0x1A02, 0x1A03;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Rw 1, 2;
+        } 0x2220, 0x2221, 0x2300, 0x2311, 0x2450, 0x2451, 0x2452, 0x7300, 0x7320, 0x7321, 0x7322, 0x7323, 0x7341,
+        0x7450, 0x7452, 0x7454, 0x7456;
+        shape {
+            u8 = U8 Ro 0;
+            u16 = U16 Rw 1, 2;
+        } 0x2222, 0x2223, 0x2312, 0x2321, 0x2330, 0x2331, 0x2381, 0x6310;
+        shape {
+            u8 = U8 Ro 0;
+            bool = Bool Rw 1, 2;
+        } 0x2310, 0x6220, 0x6260;
+        shape {
+            u8 = U8 Ro 0;
+            u16 = U16 Rw 1;
+            u16 = U16 Ro 2;
+        } 0x2320, 0x2380;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2;
+        } 0x2340, 0x2341, 0x2342, 0x2350, 0x2351, 0x2352, 0x2360, 0x2361, 0x2362, 0x2453, 0x2454, 0x2455, 0x2456,
+        0x2457, 0x6240, 0x6250, 0x6302, 0x6332, 0x6340, 0x6459;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Ro 1, 2;
+        } 0x2370, 0x2460, 0x7330;
+        shape {
+            u8 = U8 Ro 0;
+            f32 = F32 Rw 1, 2;
+        } 0x2382, 0x2383, 0x2384;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Rw 1, 2, 3, 4, 5, 6;
+        } 0x2500, 0x2520, 0x2522;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3, 4, 5, 6;
+        } 0x2502;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11;
+        } 0x3014, 0x3024, 0x3034, 0x3044, 0x3054, 0x3064;
+        shape {
+            u8 = U8 Ro 0;
+            i32 = I32 Rw 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11;
+        } 0x3015, 0x3025, 0x3035, 0x3045, 0x3055, 0x3065;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Rw 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11;
+        } 0x3016, 0x3026, 0x3036, 0x3046, 0x3056, 0x3066;
+        shape {
+            i16 = I16 Ro 0;
+        } 0x3017, 0x3027, 0x3037, 0x3047, 0x3057, 0x3067;
+        shape {
+            u8 = U8 Ro 0;
+            bool = Bool Rw 1, 2, 3, 4;
+        } 0x4000;
+        shape {
+            u8 = U8 Ro 0, 1, 2, 3, 4;
+        } 0x4010;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Ro 1, 2, 3, 4;
+        } 0x4020;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3;
+        } 0x4101, 0x4102, 0x4201, 0x4202, 0x4301, 0x4302, 0x4401, 0x4402;
+        shape {
+            u8 = U8 Ro 0;
+            f32 = F32 Ro 1, 2;
+            f32 = F32 Rw 3, 4, 5, 6;
+        } 0x5010;
+        shape {
+            f32 = F32 Ro 0;
+        } 0x5020, 0x5030;
+        shape {
+            bool = Bool Rw 0;
+        } 0x5555;
+    }
+
     use od_runtime::tables;
 
     const _: () = tables::require_format(3);

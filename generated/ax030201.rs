@@ -3011,6 +3011,170 @@ mod generated {
         0x7341 = 627, 0x7F50 = 636
     }
 
+    od_runtime::remote! {
+        Remote for Dictionary;
+        device {}
+        group network {
+            error_register _: u8 = U8, Even(0x100100, 0, 0);
+            status _: u32 = U32, Even(0x100200, 0, 0);
+            errors _ [16]: u32 = U32, Even(0x100301, 0, 1);
+            heartbeat set_heartbeat: u16 = U16, Even(0x101700, 0, 0);
+            build _ [2]: u32 = U32, Even(0x102001, 0, 1);
+            on_error set_on_error [6]: Reaction = U8, Even(0x102901, 0, 1);
+        }
+        group board {
+            measured _ [5]: f32 = F32, Even(0x30C101, 0, 1);
+        }
+        group supervision(Id) {
+            limits set_limits [2]: f32 = F32, Even(0x210001, 256, 1);
+            enabled set_enabled: LimitFlags = U8, Even(0x210300, 0, 0);
+            delay set_delay: u16 = U16, Even(0x211300, 0, 0);
+        }
+        group ai(Id) {
+            sensor set_sensor: InputType = U8, Even(0x611001, 1, 0);
+            mode set_mode: InputMode = U8, Even(0x611201, 1, 0);
+            pv_digits set_pv_digits: u8 = U8, Even(0x613201, 1, 0);
+            filter set_filter: Filter = U8, Even(0x61A001, 1, 0);
+            filter_constant set_filter_constant: u8 = U8, Even(0x61A101, 1, 0);
+            fv _: i16 = I16, Even(0x710001, 1, 0);
+            scale1_fv set_scale1_fv: i16 = I16, Even(0x712001, 1, 0);
+            scale1_pv set_scale1_pv: i16 = I16, Even(0x712101, 1, 0);
+            scale2_fv set_scale2_fv: i16 = I16, Even(0x712201, 1, 0);
+            scale2_pv set_scale2_pv: i16 = I16, Even(0x712301, 1, 0);
+            pv _: i16 = I16, Even(0x713001, 1, 0);
+            span_start set_span_start: i16 = I16, Even(0x714801, 1, 0);
+            span_end set_span_end: i16 = I16, Even(0x714901, 1, 0);
+            pulses_per_turn set_pulses_per_turn: u16 = U16, Even(0x200101, 1, 0);
+            detect set_detect: u8 = U8, Even(0x211001, 1, 0);
+            hysteresis set_hysteresis: u16 = U16, Even(0x211101, 1, 0);
+            delay set_delay: u16 = U16, Even(0x211201, 1, 0);
+            states _ [1]: u8 = U8, Even(0x600001, 0, 0);
+            polarities set_polarities [1]: u8 = U8, Even(0x600201, 0, 0);
+            minimum set_minimum: u16 = U16, Even(0x202001, 1, 0);
+            lower_breakpoint set_lower_breakpoint: u16 = U16, Even(0x203001, 1, 0);
+            deadband_bottom set_deadband_bottom: u16 = U16, Even(0x204001, 1, 0);
+            deadband_top set_deadband_top: u16 = U16, Even(0x205001, 1, 0);
+            upper_breakpoint set_upper_breakpoint: u16 = U16, Even(0x206001, 1, 0);
+            maximum set_maximum: u16 = U16, Even(0x207001, 1, 0);
+            window set_window: u16 = U16, Even(0x209001, 1, 0);
+        }
+        group ao(Id) {
+            pv set_pv: i16 = I16, Even(0x730001, 1, 0);
+            pv_digits set_pv_digits: u8 = U8, Even(0x630201, 1, 0);
+            kind set_kind: SignalType = U16, Even(0x631001, 1, 0);
+            scale1_pv set_scale1_pv: i16 = I16, Even(0x732001, 1, 0);
+            scale1_fv set_scale1_fv: i16 = I16, Even(0x732101, 1, 0);
+            scale2_pv set_scale2_pv: i16 = I16, Even(0x732201, 1, 0);
+            scale2_fv set_scale2_fv: i16 = I16, Even(0x732301, 1, 0);
+            fv _: i16 = I16, Even(0x733001, 1, 0);
+            fault_mode set_fault_mode: FaultMode = U8, Even(0x634001, 1, 0);
+            fault_fv set_fault_fv: i16 = I16, Even(0x734101, 1, 0);
+            received set_received: i16 = I16, Even(0x7F5001, 1, 0);
+            valid set_valid: u8 = U8, Even(0x6F5201, 1, 0);
+            profile set_profile: Profile = U8, Even(0x300101, 1, 0);
+            control set_control: u8 = U8, Even(0x300201, 1, 0);
+            enable set_enable: u8 = U8, Even(0x300301, 1, 0);
+            command_minimum set_command_minimum: f32 = F32, Even(0x301A01, 1, 0);
+            command_breakpoint set_command_breakpoint: f32 = F32, Even(0x301B01, 1, 0);
+            command_maximum set_command_maximum: f32 = F32, Even(0x301C01, 1, 0);
+            minimum set_minimum: u16 = U16, Even(0x303001, 1, 0);
+            breakpoint set_breakpoint: u16 = U16, Even(0x304001, 1, 0);
+            maximum set_maximum: u16 = U16, Even(0x305001, 1, 0);
+            ramp_up set_ramp_up: u16 = U16, Even(0x308001, 1, 0);
+            ramp_down set_ramp_down: u16 = U16, Even(0x309001, 1, 0);
+        }
+        group comm {
+            profile _: u32 = U32, Even(0x100000, 0, 0);
+            guard_time set_guard_time: u16 = U16, Even(0x100C00, 0, 0);
+            life_time_factor set_life_time_factor: u8 = U8, Even(0x100D00, 0, 0);
+            store set_store [4]: u32 = U32, Even(0x101001, 0, 1);
+            restore set_restore [4]: u32 = U32, Even(0x101101, 0, 1);
+            consumer_heartbeat set_consumer_heartbeat [4]: u32 = U32, Even(0x101601, 0, 1);
+            identity_vendor _: u32 = U32, Even(0x101801, 0, 0);
+            identity_product _: u32 = U32, Even(0x101802, 0, 0);
+            identity_revision_number _: u32 = U32, Even(0x101803, 0, 0);
+            identity_serial_number _: u32 = U32, Even(0x101804, 0, 0);
+        }
+        shape {
+            u32 = U32 Ro 0;
+        } 0x1000, 0x1002;
+        shape {
+            u8 = U8 Ro 0;
+        } 0x1001;
+        shape {
+            u8 = U8 Rw 0;
+            u32 = U32 Ro 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16;
+        } 0x1003;
+        shape {
+            u16 = U16 Rw 0;
+        } 0x100C, 0x1017, 0x2113;
+        shape {
+            u8 = U8 Rw 0;
+        } 0x100D, 0x2103;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Rw 1, 2, 3, 4;
+        } 0x1010, 0x1011, 0x1016;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Ro 1, 2, 3, 4;
+        } 0x1018;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Ro 1, 2;
+        } 0x1020;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3, 4, 5, 6;
+        } 0x1029;
+        shape {
+            u8 = U8 Ro 0, 2;
+            u32 = U32 Rw 1;
+            u16 = U16 Rw 3, 5;
+            u8 = U8 Rw 4;
+        } 0x1400, 0x1401, 0x1402, 0x1403, 0x1800, 0x1801, 0x1802, 0x1803;
+        shape {
+            u8 = U8 Rw 0;
+            u32 = U32 Rw 1, 2, 3, 4, 5, 6, 7, 8;
+        } 0x1600, 0x1601, 0x1602, 0x1603, 0x1A00, 0x1A01, 0x1A02, 0x1A03;
+        shape {
+            u8 = U8 Ro 0;
+            u16 = U16 Rw 1, 2, 3, 4, 5, 6, 7, 8;
+        } 0x2001, 0x2020, 0x2030, 0x2040, 0x2050, 0x2060, 0x2070, 0x2090, 0x2111, 0x2112, 0x3030, 0x3040, 0x3050,
+        0x3080, 0x3090, 0x6310;
+        shape {
+            u8 = U8 Ro 0;
+            f32 = F32 Rw 1, 2;
+        } 0x2100, 0x2101, 0x2102;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3, 4, 5, 6, 7, 8;
+        } 0x2110, 0x3001, 0x3002, 0x3003, 0x6110, 0x6112, 0x6132, 0x61A0, 0x61A1, 0x6302, 0x6340, 0x6F52;
+        shape {
+            u8 = U8 Ro 0;
+            f32 = F32 Rw 1, 2, 3, 4, 5, 6, 7, 8;
+        } 0x301A, 0x301B, 0x301C;
+        shape {
+            u8 = U8 Ro 0;
+            f32 = F32 Ro 1, 2, 3, 4, 5;
+        } 0x30C1;
+        shape {
+            u8 = U8 Ro 0, 1;
+        } 0x6000;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1;
+        } 0x6002;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Ro 1, 2, 3, 4, 5, 6, 7, 8;
+        } 0x7100, 0x7130, 0x7330;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Rw 1, 2, 3, 4, 5, 6, 7, 8;
+        } 0x7120, 0x7121, 0x7122, 0x7123, 0x7148, 0x7149, 0x7300, 0x7320, 0x7321, 0x7322, 0x7323, 0x7341, 0x7F50;
+    }
+
     use od_runtime::tables;
 
     const _: () = tables::require_format(3);

@@ -5654,6 +5654,371 @@ mod generated {
         0x5550 = 934, 0x5555 = 935
     }
 
+    od_runtime::remote! {
+        Remote for Dictionary;
+        device {
+            auto_update set_auto_update: bool = Bool, Even(0x555000, 0, 0);
+            auto_start set_auto_start: bool = Bool, Even(0x555500, 0, 0);
+        }
+        group network {
+            error_register _: u8 = U8, Even(0x100100, 0, 0);
+            status _: u32 = U32, Even(0x100200, 0, 0);
+            errors _ [15]: u32 = U32, Even(0x100301, 0, 1);
+            heartbeat set_heartbeat: u16 = U16, Even(0x101700, 0, 0);
+            build _ [2]: u32 = U32, Even(0x102001, 0, 1);
+            on_error set_on_error [6]: Reaction = U8, Even(0x102901, 0, 1);
+        }
+        group board {}
+        group supervision(Id) {
+            value _: u16 = U16, Even(0x504001, 1, 0);
+            set_value_2 set_set_value_2: u16 = U16, Even(0x504101, 1, 0);
+            clear set_clear: u16 = U16, Even(0x504201, 1, 0);
+            enabled set_enabled [1]: Checks = U8, Even(0x505001, 0, 0);
+            delay set_delay: u16 = U16, Even(0x505101, 1, 0);
+        }
+        group received(Id) {
+            value set_value: i16 = I16, Even(0x250001, 1, 0);
+            digits set_digits: u8 = U8, Even(0x250201, 1, 0);
+            low set_low: i16 = I16, Even(0x252001, 1, 0);
+            high set_high: i16 = I16, Even(0x252201, 1, 0);
+        }
+        group constant(Id) {
+            value set_value: f32 = F32, Even(0x501001, 1, 0);
+        }
+        group ai(Id) {
+            sensor set_sensor: Sensor = U16, Even(0x611001, 1, 0);
+            mode set_mode: InputMode = U8, Even(0x611201, 1, 0);
+            pv_digits set_pv_digits: u8 = U8, Even(0x613201, 1, 0);
+            filter set_filter: Filter = U8, Even(0x61A001, 1, 0);
+            filter_constant set_filter_constant: u16 = U16, Even(0x61A101, 1, 0);
+            fv _: i16 = I16, Even(0x710001, 1, 0);
+            scale1_fv set_scale1_fv: i16 = I16, Even(0x712001, 1, 0);
+            scale1_pv set_scale1_pv: i16 = I16, Even(0x712101, 1, 0);
+            scale2_fv set_scale2_fv: i16 = I16, Even(0x712201, 1, 0);
+            scale2_pv set_scale2_pv: i16 = I16, Even(0x712301, 1, 0);
+            pv _: i16 = I16, Even(0x713001, 1, 0);
+            span_start set_span_start: i16 = I16, Even(0x714801, 1, 0);
+            span_end set_span_end: i16 = I16, Even(0x714901, 1, 0);
+            pulses_per_turn set_pulses_per_turn: u16 = U16, Even(0x210101, 1, 0);
+            fv_digits set_fv_digits: u8 = U8, Even(0x210201, 1, 0);
+            detect set_detect: bool = Bool, Even(0x211001, 1, 0);
+            hysteresis set_hysteresis: i16 = I16, Even(0x211101, 1, 0);
+            delay set_delay: u16 = U16, Even(0x211201, 1, 0);
+            pull set_pull: Pull = U8, Even(0x202001, 1, 0);
+            pulse_filter set_pulse_filter: u8 = U8, Even(0x203001, 1, 0);
+            range set_range: u8 = U8, Even(0x210001, 1, 0);
+            mains_filter set_mains_filter: MainsFilter = U8, Even(0x210301, 1, 0);
+            states _ [1]: u8 = U8, Even(0x600001, 0, 0);
+            polarities set_polarities [1]: u8 = U8, Even(0x600201, 0, 0);
+            power set_power: u16 = U16, Even(0x212001, 1, 0);
+            input0 set_input0: i16 = I16, Even(0x212101, 1, 0);
+            input1 set_input1: i16 = I16, Even(0x212201, 1, 0);
+            input2 set_input2: i16 = I16, Even(0x212301, 1, 0);
+            input3 set_input3: i16 = I16, Even(0x212401, 1, 0);
+            output1 set_output1: i16 = I16, Even(0x212501, 1, 0);
+            output2 set_output2: i16 = I16, Even(0x212601, 1, 0);
+            output3 set_output3: i16 = I16, Even(0x212701, 1, 0);
+        }
+        group table(Id) {
+            source set_source: Source = U8, Even(0x301000, 4096, 0);
+            number set_number: u8 = U8, Even(0x301100, 4096, 0);
+            repeat set_repeat: u8 = U8, Even(0x301200, 4096, 0);
+            x_digits set_x_digits: u8 = U8, Even(0x301300, 4096, 0);
+            y_digits set_y_digits: u8 = U8, Even(0x301400, 4096, 0);
+            response set_response [11]: u8 = U8, Even(0x301501, 4096, 1);
+            response_axis set_response_axis: Axis = U8, Even(0x301501, 4096, 0);
+            x set_x [11]: i32 = I32, Even(0x301601, 4096, 1);
+            y set_y [11]: i16 = I16, Even(0x301701, 4096, 1);
+            output _: i16 = I16, Even(0x301800, 4096, 0);
+        }
+        group logic(Id) {
+            condition_source1 set_condition_source1 [9]: Source = U8, Listed(&[
+                0x341101, 0x341201, 0x341301, 0x342101, 0x342201, 0x342301, 0x343101, 0x343201, 0x343301,
+            ]);
+            condition_number1 set_condition_number1 [9]: u8 = U8, Listed(&[
+                0x341102, 0x341202, 0x341302, 0x342102, 0x342202, 0x342302, 0x343102, 0x343202, 0x343302,
+            ]);
+            condition_source2 set_condition_source2 [9]: Source = U8, Listed(&[
+                0x341103, 0x341203, 0x341303, 0x342103, 0x342203, 0x342303, 0x343103, 0x343203, 0x343303,
+            ]);
+            condition_number2 set_condition_number2 [9]: u8 = U8, Listed(&[
+                0x341104, 0x341204, 0x341304, 0x342104, 0x342204, 0x342304, 0x343104, 0x343204, 0x343304,
+            ]);
+            condition_operator set_condition_operator [9]: Comparison = U8, Listed(&[
+                0x341105, 0x341205, 0x341305, 0x342105, 0x342205, 0x342305, 0x343105, 0x343205, 0x343305,
+            ]);
+            enable set_enable: bool = Bool, Even(0x330001, 0, 0);
+            selected _: u8 = U8, Even(0x331001, 0, 0);
+            output _: i16 = I16, Even(0x332001, 0, 0);
+            table set_table [3]: u8 = U8, Even(0x340101, 0, 1);
+            combination set_combination [3]: Combination = U8, Even(0x340201, 0, 1);
+        }
+        group math(Id) {
+            enable set_enable: bool = Bool, Even(0x400001, 1, 0);
+            low set_low: i16 = I16, Even(0x402101, 1, 0);
+            high set_high: i16 = I16, Even(0x402301, 1, 0);
+            output _: i16 = I16, Even(0x403001, 1, 0);
+            digits set_digits: u8 = U8, Even(0x403201, 1, 0);
+            source set_source [6]: Source = U8, Even(0x410001, 65536, 1);
+            number set_number [6]: u8 = U8, Even(0x410101, 65536, 1);
+            function set_function [6]: u8 = U8, Even(0x410201, 65536, 1);
+            input_digits set_input_digits [6]: u8 = U8, Even(0x410301, 65536, 1);
+            input_low set_input_low [6]: i16 = I16, Even(0x412001, 65536, 1);
+            input_high set_input_high [6]: i16 = I16, Even(0x412201, 65536, 1);
+            gain set_gain [6]: i8 = I8, Even(0x414001, 65536, 1);
+            operator set_operator [3]: PairOperator = U8, Even(0x415001, 65536, 1);
+        }
+        group pid(Id) {
+            gain set_gain: i16 = I16, Even(0x745001, 0, 0);
+            integral_time set_integral_time: i16 = I16, Even(0x745201, 0, 0);
+            derivative_time set_derivative_time: i16 = I16, Even(0x745401, 0, 0);
+            cycle_time set_cycle_time: i16 = I16, Even(0x745601, 0, 0);
+            time_unit _: u32 = U32, Even(0x645801, 0, 0);
+            time_digits set_time_digits: u8 = U8, Even(0x645901, 0, 0);
+            tolerance set_tolerance: i16 = I16, Even(0x245001, 0, 0);
+            integral_gain set_integral_gain: i16 = I16, Even(0x245101, 0, 0);
+            derivative_gain set_derivative_gain: i16 = I16, Even(0x245201, 0, 0);
+            target_source set_target_source: Source = U8, Even(0x245301, 0, 0);
+            target_number set_target_number: u8 = U8, Even(0x245401, 0, 0);
+            feedback_source set_feedback_source: Source = U8, Even(0x245501, 0, 0);
+            feedback_number set_feedback_number: u8 = U8, Even(0x245601, 0, 0);
+            response set_response: PidResponse = U8, Even(0x245701, 0, 0);
+            output _: i16 = I16, Even(0x246001, 0, 0);
+        }
+        group ao(Id) {
+            pv set_pv: i16 = I16, Even(0x730001, 1, 0);
+            pv_digits set_pv_digits: u8 = U8, Even(0x630201, 1, 0);
+            kind set_kind: OutputType = U16, Even(0x631001, 1, 0);
+            scale1_pv set_scale1_pv: i16 = I16, Even(0x732001, 1, 0);
+            scale1_fv set_scale1_fv: i16 = I16, Even(0x732101, 1, 0);
+            scale2_pv set_scale2_pv: i16 = I16, Even(0x732201, 1, 0);
+            scale2_fv set_scale2_fv: i16 = I16, Even(0x732301, 1, 0);
+            fv _: i16 = I16, Even(0x733001, 1, 0);
+            fault_mode set_fault_mode: FaultMode = U8, Even(0x634001, 1, 0);
+            fault_fv set_fault_fv: i16 = I16, Even(0x734101, 1, 0);
+            fv_digits set_fv_digits: u8 = U8, Even(0x633201, 1, 0);
+            hotshot_current set_hotshot_current: i16 = I16, Even(0x222001, 1, 0);
+            hold_current set_hold_current: i16 = I16, Even(0x222101, 1, 0);
+            hotshot_time set_hotshot_time: u16 = U16, Even(0x222201, 1, 0);
+            override_fv set_override_fv: i16 = I16, Even(0x230001, 1, 0);
+            detect set_detect: bool = Bool, Even(0x231001, 1, 0);
+            hysteresis set_hysteresis: i16 = I16, Even(0x231101, 1, 0);
+            delay set_delay: u16 = U16, Even(0x231201, 1, 0);
+            dither_frequency set_dither_frequency: u16 = U16, Even(0x232001, 1, 0);
+            dither_amplitude set_dither_amplitude: u16 = U16, Even(0x232101, 1, 0);
+            ramp_up set_ramp_up: u16 = U16, Even(0x233001, 1, 0);
+            ramp_down set_ramp_down: u16 = U16, Even(0x233101, 1, 0);
+            control_source set_control_source: Source = U8, Even(0x234001, 1, 0);
+            control_number set_control_number: u8 = U8, Even(0x234101, 1, 0);
+            control_response set_control_response: ControlResponse = U8, Even(0x234201, 1, 0);
+            enable_source set_enable_source: Source = U8, Even(0x235001, 1, 0);
+            enable_number set_enable_number: u8 = U8, Even(0x235101, 1, 0);
+            enable_response set_enable_response: EnableResponse = U8, Even(0x235201, 1, 0);
+            override_source set_override_source: Source = U8, Even(0x236001, 1, 0);
+            override_number set_override_number: u8 = U8, Even(0x236101, 1, 0);
+            override_response set_override_response: OverrideResponse = U8, Even(0x236201, 1, 0);
+            feedback _: i16 = I16, Even(0x237001, 1, 0);
+            frequency set_frequency: u16 = U16, Even(0x238001, 1, 0);
+            loop_gain set_loop_gain: f32 = F32, Even(0x238201, 1, 0);
+            loop_integral_time set_loop_integral_time: f32 = F32, Even(0x238301, 1, 0);
+            loop_derivative_time set_loop_derivative_time: f32 = F32, Even(0x238401, 1, 0);
+            states set_states [1]: u8 = U8, Even(0x620001, 0, 0);
+            polarities set_polarities [1]: u8 = U8, Even(0x620201, 0, 0);
+            fault_modes set_fault_modes [1]: u8 = U8, Even(0x620601, 0, 0);
+            fault_states set_fault_states [1]: u8 = U8, Even(0x620701, 0, 0);
+            switch_delay set_switch_delay: u16 = U16, Even(0x222401, 1, 0);
+            delayed_state set_delayed_state: u8 = U8, Even(0x222501, 1, 0);
+        }
+        group comm {
+            profile _: u32 = U32, Even(0x100000, 0, 0);
+            guard_time set_guard_time: u16 = U16, Even(0x100C00, 0, 0);
+            life_time_factor set_life_time_factor: u8 = U8, Even(0x100D00, 0, 0);
+            store set_store [4]: u32 = U32, Even(0x101001, 0, 1);
+            restore set_restore [4]: u32 = U32, Even(0x101101, 0, 1);
+            consumer_heartbeat set_consumer_heartbeat [1]: u32 = U32, Even(0x101601, 0, 0);
+            identity_vendor _: u32 = U32, Even(0x101801, 0, 0);
+            identity_product _: u32 = U32, Even(0x101802, 0, 0);
+            identity_revision_number _: u32 = U32, Even(0x101803, 0, 0);
+            identity_serial_number _: u32 = U32, Even(0x101804, 0, 0);
+        }
+        shape {
+            u32 = U32 Ro 0;
+        } 0x1000, 0x1002;
+        shape {
+            u8 = U8 Ro 0;
+        } 0x1001;
+        shape {
+            u8 = U8 Rw 0;
+            u32 = U32 Ro 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15;
+        } 0x1003;
+        shape {
+            u16 = U16 Rw 0;
+        } 0x100C, 0x1017;
+        shape {
+            u8 = U8 Rw 0;
+        } 0x100D, 0x3010, 0x3011, 0x3012, 0x3013, 0x3014, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3030, 0x3031,
+        0x3032, 0x3033, 0x3034;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Rw 1, 2, 3, 4;
+        } 0x1010, 0x1011;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Rw 1;
+        } 0x1016;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Ro 1, 2, 3, 4;
+        } 0x1018;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Ro 1, 2;
+        } 0x1020;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3, 4, 5, 6;
+        } 0x1029, 0x2020, 0x2030, 0x2100, 0x2102, 0x2103, 0x4100, 0x4101, 0x4102, 0x4103, 0x4200, 0x4201, 0x4202,
+        0x4203, 0x6112, 0x6132, 0x61A0;
+        shape {
+            u8 = U8 Ro 0, 2;
+            u32 = U32 Rw 1;
+            u16 = U16 Rw 3, 5;
+            u8 = U8 Rw 4;
+        } 0x1400, 0x1401, 0x1402, 0x1403, 0x1404, 0x1405, 0x1800, 0x1801, 0x1802, 0x1803, 0x1804, 0x1805;
+        shape {
+            u8 = U8 Rw 0;
+            u32 = U32 Rw 1, 2, 3, 4;
+        } 0x1600, 0x1601, 0x1602, 0x1603, 0x1604, 0x1605, 0x1A00, 0x1A01, 0x1A02, 0x1A03, 0x1A04, 0x1A05;
+        shape {
+            u8 = U8 Ro 0;
+            u16 = U16 Rw 1, 2, 3, 4, 5, 6;
+        } 0x2101, 0x2112, 0x2120, 0x6110, 0x61A1;
+        shape {
+            u8 = U8 Ro 0;
+            bool = Bool Rw 1, 2, 3, 4, 5, 6;
+        } 0x2110;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Rw 1, 2, 3, 4, 5, 6;
+        } 0x2111, 0x2121, 0x2122, 0x2123, 0x2124, 0x2125, 0x2126, 0x2127, 0x4120, 0x4122, 0x4220, 0x4222, 0x7120,
+        0x7121, 0x7122, 0x7123, 0x7148, 0x7149;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Rw 1, 2, 3, 4, 5;
+        } 0x2220, 0x2221, 0x2300, 0x2311, 0x7300, 0x7320, 0x7321, 0x7322, 0x7323, 0x7341;
+        shape {
+            u8 = U8 Ro 0;
+            u16 = U16 Rw 1, 2, 3, 4, 5;
+        } 0x2222, 0x2224, 0x2312, 0x2320, 0x2321, 0x2330, 0x2331, 0x2380, 0x6310;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3, 4, 5;
+        } 0x2225, 0x2340, 0x2341, 0x2342, 0x2350, 0x2351, 0x2352, 0x2360, 0x2361, 0x2362, 0x3411, 0x3412, 0x3413,
+        0x3421, 0x3422, 0x3423, 0x3431, 0x3432, 0x3433, 0x6302, 0x6332, 0x6340;
+        shape {
+            u8 = U8 Ro 0;
+            bool = Bool Rw 1, 2, 3, 4, 5;
+        } 0x2310;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Ro 1, 2, 3, 4, 5;
+        } 0x2370, 0x7330;
+        shape {
+            u8 = U8 Ro 0;
+            f32 = F32 Rw 1, 2, 3, 4, 5;
+        } 0x2382, 0x2383, 0x2384;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Rw 1;
+        } 0x2450, 0x2451, 0x2452, 0x7450, 0x7452, 0x7454, 0x7456;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1;
+        } 0x2453, 0x2454, 0x2455, 0x2456, 0x2457, 0x5050, 0x6002, 0x6200, 0x6202, 0x6206, 0x6207, 0x6459;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Ro 1;
+        } 0x2460, 0x3320;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Rw 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15;
+        } 0x2500, 0x2520, 0x2522;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15;
+        } 0x2502;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11;
+        } 0x3015, 0x3025, 0x3035;
+        shape {
+            u8 = U8 Ro 0;
+            i32 = I32 Rw 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11;
+        } 0x3016, 0x3026, 0x3036;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Rw 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11;
+        } 0x3017, 0x3027, 0x3037;
+        shape {
+            i16 = I16 Ro 0;
+        } 0x3018, 0x3028, 0x3038;
+        shape {
+            u8 = U8 Ro 0;
+            bool = Bool Rw 1;
+        } 0x3300;
+        shape {
+            u8 = U8 Ro 0, 1;
+        } 0x3310, 0x6000;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3;
+        } 0x3401, 0x3402, 0x4150, 0x4250;
+        shape {
+            u8 = U8 Ro 0;
+            bool = Bool Rw 1, 2;
+        } 0x4000;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Rw 1, 2;
+        } 0x4021, 0x4023;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Ro 1, 2;
+        } 0x4030;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2;
+        } 0x4032;
+        shape {
+            u8 = U8 Ro 0;
+            i8 = I8 Rw 1, 2, 3, 4, 5, 6;
+        } 0x4140, 0x4240;
+        shape {
+            u8 = U8 Ro 0;
+            f32 = F32 Ro 1, 2;
+            f32 = F32 Rw 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15;
+        } 0x5010;
+        shape {
+            u8 = U8 Ro 0;
+            u16 = U16 Ro 1, 2, 3;
+        } 0x5040;
+        shape {
+            u8 = U8 Ro 0;
+            u16 = U16 Rw 1, 2, 3;
+        } 0x5041, 0x5042, 0x5051;
+        shape {
+            bool = Bool Rw 0;
+        } 0x5550, 0x5555;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Ro 1;
+        } 0x6458;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Ro 1, 2, 3, 4, 5, 6;
+        } 0x7100, 0x7130;
+    }
+
     use od_runtime::tables;
 
     const _: () = tables::require_format(3);

@@ -4074,6 +4074,300 @@ mod generated {
         0x5550 = 1133, 0x5555 = 1134, 0x55AA = 1135
     }
 
+    od_runtime::remote! {
+        Remote for Dictionary;
+        device {
+            auto_update set_auto_update: bool = Bool, Even(0x555000, 0, 0);
+            auto_start set_auto_start: bool = Bool, Even(0x555500, 0, 0);
+            ai_error_detect_enable_current_error_detect_enable set_ai_error_detect_enable_current_error_detect_enable: bool = Bool, Even(0x211005, 0, 0);
+            ai_error_clear_hysteresis_current_error_clear_hysteresis set_ai_error_clear_hysteresis_current_error_clear_hysteresis: i16 = I16, Even(0x211105, 0, 0);
+            ai_error_reaction_delay_current_error_reaction_delay set_ai_error_reaction_delay_current_error_reaction_delay: u16 = U16, Even(0x211205, 0, 0);
+            ai_span_start_current_span_start set_ai_span_start_current_span_start: i16 = I16, Even(0x714805, 0, 0);
+            ai_span_end_current_span_end set_ai_span_end_current_span_end: i16 = I16, Even(0x714905, 0, 0);
+        }
+        group network {
+            error_register _: u8 = U8, Even(0x100100, 0, 0);
+            status _: u32 = U32, Even(0x100200, 0, 0);
+            errors _ [15]: u32 = U32, Even(0x100301, 0, 1);
+            heartbeat set_heartbeat: u16 = U16, Even(0x101700, 0, 0);
+            build _ [2]: u32 = U32, Even(0x102001, 0, 1);
+            on_error set_on_error [6]: Reaction = U8, Even(0x102901, 0, 1);
+        }
+        group maintenance {
+            bootloader set_bootloader: bool = Bool, Even(0x55AA00, 0, 0);
+            bit_rate set_bit_rate: u8 = U8, Even(0x5B5000, 0, 0);
+            node_id set_node_id: u8 = U8, Even(0x5B5100, 0, 0);
+        }
+        group board {
+            supply _ [1]: f32 = F32, Even(0x500001, 0, 0);
+            temperature _ [1]: f32 = F32, Even(0x500101, 0, 0);
+        }
+        group supervision(Id) {
+            value _: u16 = U16, Even(0x504001, 1, 0);
+            set_value_2 set_set_value_2: u16 = U16, Even(0x504101, 1, 0);
+            clear set_clear: u16 = U16, Even(0x504201, 1, 0);
+            enabled set_enabled [1]: Checks = U8, Even(0x505001, 0, 0);
+            delay set_delay: u16 = U16, Even(0x505101, 1, 0);
+        }
+        group received(Id) {
+            value set_value: i16 = I16, Even(0x250001, 1, 0);
+            digits set_digits: u8 = U8, Even(0x250201, 1, 0);
+            low set_low: i16 = I16, Even(0x252001, 1, 0);
+            high set_high: i16 = I16, Even(0x252201, 1, 0);
+        }
+        group constant(Id) {
+            value set_value: f32 = F32, Even(0x501001, 1, 0);
+        }
+        group ai(Id) {
+            sensor set_sensor: Pickup = U16, Even(0x611001, 1, 0);
+            mode set_mode: InputMode = U8, Even(0x611201, 1, 0);
+            pv_digits set_pv_digits: u8 = U8, Even(0x613201, 1, 0);
+            filter set_filter: Filter = U8, Even(0x61A001, 1, 0);
+            filter_constant set_filter_constant: u16 = U16, Even(0x61A101, 1, 0);
+            fv _: i16 = I16, Even(0x710001, 1, 0);
+            scale1_fv set_scale1_fv: i16 = I16, Even(0x712001, 1, 0);
+            scale1_pv set_scale1_pv: i16 = I16, Even(0x712101, 1, 0);
+            scale2_fv set_scale2_fv: i16 = I16, Even(0x712201, 1, 0);
+            scale2_pv set_scale2_pv: i16 = I16, Even(0x712301, 1, 0);
+            pv _: i16 = I16, Even(0x713001, 1, 0);
+            span_start set_span_start: i16 = I16, Even(0x714801, 1, 0);
+            span_end set_span_end: i16 = I16, Even(0x714901, 1, 0);
+            pulses_per_turn set_pulses_per_turn: u16 = U16, Even(0x210101, 1, 0);
+            fv_digits set_fv_digits: u8 = U8, Even(0x210201, 1, 0);
+            detect set_detect: bool = Bool, Even(0x211001, 1, 0);
+            hysteresis set_hysteresis: i16 = I16, Even(0x211101, 1, 0);
+            delay set_delay: u16 = U16, Even(0x211201, 1, 0);
+            averaging set_averaging: u8 = U8, Even(0x205001, 1, 0);
+            pulse_filter set_pulse_filter: u8 = U8, Even(0x210301, 1, 0);
+            reset_count set_reset_count: u32 = U32, Even(0x210401, 1, 0);
+            time_window set_time_window: u32 = U32, Even(0x210501, 1, 0);
+            pulse_window set_pulse_window: u32 = U32, Even(0x210601, 1, 0);
+        }
+        group table(Id) {
+            source set_source: Source = U8, Even(0x301000, 4096, 0);
+            number set_number: u8 = U8, Even(0x301100, 4096, 0);
+            repeat set_repeat: u8 = U8, Even(0x301200, 4096, 0);
+            x_digits set_x_digits: u8 = U8, Even(0x301300, 4096, 0);
+            y_digits set_y_digits: u8 = U8, Even(0x301400, 4096, 0);
+            response set_response [11]: u8 = U8, Even(0x301501, 4096, 1);
+            response_axis set_response_axis: Axis = U8, Even(0x301501, 4096, 0);
+            x set_x [11]: i32 = I32, Even(0x301601, 4096, 1);
+            y set_y [11]: i16 = I16, Even(0x301701, 4096, 1);
+            output _: i16 = I16, Even(0x301800, 4096, 0);
+        }
+        group logic(Id) {
+            condition_source1 set_condition_source1 [9]: Source = U8, Listed(&[
+                0x341101, 0x341201, 0x341301, 0x342101, 0x342201, 0x342301, 0x343101, 0x343201, 0x343301, 0x351101,
+                0x351201, 0x351301, 0x352101, 0x352201, 0x352301, 0x353101, 0x353201, 0x353301, 0x361101, 0x361201,
+                0x361301, 0x362101, 0x362201, 0x362301, 0x363101, 0x363201, 0x363301,
+            ]);
+            condition_number1 set_condition_number1 [9]: u8 = U8, Listed(&[
+                0x341102, 0x341202, 0x341302, 0x342102, 0x342202, 0x342302, 0x343102, 0x343202, 0x343302, 0x351102,
+                0x351202, 0x351302, 0x352102, 0x352202, 0x352302, 0x353102, 0x353202, 0x353302, 0x361102, 0x361202,
+                0x361302, 0x362102, 0x362202, 0x362302, 0x363102, 0x363202, 0x363302,
+            ]);
+            condition_source2 set_condition_source2 [9]: Source = U8, Listed(&[
+                0x341103, 0x341203, 0x341303, 0x342103, 0x342203, 0x342303, 0x343103, 0x343203, 0x343303, 0x351103,
+                0x351203, 0x351303, 0x352103, 0x352203, 0x352303, 0x353103, 0x353203, 0x353303, 0x361103, 0x361203,
+                0x361303, 0x362103, 0x362203, 0x362303, 0x363103, 0x363203, 0x363303,
+            ]);
+            condition_number2 set_condition_number2 [9]: u8 = U8, Listed(&[
+                0x341104, 0x341204, 0x341304, 0x342104, 0x342204, 0x342304, 0x343104, 0x343204, 0x343304, 0x351104,
+                0x351204, 0x351304, 0x352104, 0x352204, 0x352304, 0x353104, 0x353204, 0x353304, 0x361104, 0x361204,
+                0x361304, 0x362104, 0x362204, 0x362304, 0x363104, 0x363204, 0x363304,
+            ]);
+            condition_operator set_condition_operator [9]: Comparison = U8, Listed(&[
+                0x341105, 0x341205, 0x341305, 0x342105, 0x342205, 0x342305, 0x343105, 0x343205, 0x343305, 0x351105,
+                0x351205, 0x351305, 0x352105, 0x352205, 0x352305, 0x353105, 0x353205, 0x353305, 0x361105, 0x361205,
+                0x361305, 0x362105, 0x362205, 0x362305, 0x363105, 0x363205, 0x363305,
+            ]);
+            enable set_enable: bool = Bool, Even(0x330001, 1, 0);
+            selected _: u8 = U8, Even(0x331001, 1, 0);
+            output _: i16 = I16, Even(0x332001, 1, 0);
+            table set_table [3]: u8 = U8, Even(0x340101, 65536, 1);
+            combination set_combination [3]: Combination = U8, Even(0x340201, 65536, 1);
+        }
+        group math(Id) {
+            enable set_enable: bool = Bool, Even(0x400001, 1, 0);
+            low set_low: i16 = I16, Even(0x402101, 1, 0);
+            high set_high: i16 = I16, Even(0x402301, 1, 0);
+            output _: i16 = I16, Even(0x403001, 1, 0);
+            digits set_digits: u8 = U8, Even(0x403201, 1, 0);
+            source set_source [4]: Source = U8, Even(0x410001, 65536, 1);
+            number set_number [4]: u8 = U8, Even(0x410101, 65536, 1);
+            function set_function [4]: u8 = U8, Even(0x410201, 65536, 1);
+            input_digits set_input_digits [4]: u8 = U8, Even(0x410301, 65536, 1);
+            input_low set_input_low [4]: i16 = I16, Even(0x412001, 65536, 1);
+            input_high set_input_high [4]: i16 = I16, Even(0x412201, 65536, 1);
+            gain set_gain [4]: i8 = I8, Even(0x414001, 65536, 1);
+            operator set_operator [3]: Operator = U8, Even(0x415001, 65536, 1);
+        }
+        group comm {
+            profile _: u32 = U32, Even(0x100000, 0, 0);
+            guard_time set_guard_time: u16 = U16, Even(0x100C00, 0, 0);
+            life_time_factor set_life_time_factor: u8 = U8, Even(0x100D00, 0, 0);
+            store set_store [4]: u32 = U32, Even(0x101001, 0, 1);
+            restore set_restore [4]: u32 = U32, Even(0x101101, 0, 1);
+            consumer_heartbeat set_consumer_heartbeat [4]: u32 = U32, Even(0x101601, 0, 1);
+            identity_vendor _: u32 = U32, Even(0x101801, 0, 0);
+            identity_product _: u32 = U32, Even(0x101802, 0, 0);
+            identity_revision_number _: u32 = U32, Even(0x101803, 0, 0);
+            identity_serial_number _: u32 = U32, Even(0x101804, 0, 0);
+        }
+        shape {
+            u32 = U32 Ro 0;
+        } 0x1000, 0x1002;
+        shape {
+            u8 = U8 Ro 0;
+        } 0x1001;
+        shape {
+            u8 = U8 Rw 0;
+            u32 = U32 Ro 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15;
+        } 0x1003;
+        shape {
+            u16 = U16 Rw 0;
+        } 0x100C, 0x1017;
+        shape {
+            u8 = U8 Rw 0;
+        } 0x100D, 0x3010, 0x3011, 0x3012, 0x3013, 0x3014, 0x3020, 0x3021, 0x3022, 0x3023, 0x3024, 0x3030, 0x3031,
+        0x3032, 0x3033, 0x3034, 0x3040, 0x3041, 0x3042, 0x3043, 0x3044, 0x3050, 0x3051, 0x3052, 0x3053, 0x3054,
+        0x3060, 0x3061, 0x3062, 0x3063, 0x3064, 0x3070, 0x3071, 0x3072, 0x3073, 0x3074, 0x3080, 0x3081, 0x3082,
+        0x3083, 0x3084, 0x3090, 0x3091, 0x3092, 0x3093, 0x3094, 0x30A0, 0x30A1, 0x30A2, 0x30A3, 0x30A4, 0x5B50,
+        0x5B51;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Rw 1, 2, 3, 4;
+        } 0x1010, 0x1011, 0x1016, 0x2104, 0x2105, 0x2106;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Ro 1, 2, 3, 4;
+        } 0x1018;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Ro 1, 2;
+        } 0x1020;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3, 4, 5, 6;
+        } 0x1029;
+        shape {
+            u8 = U8 Ro 0, 2;
+            u32 = U32 Rw 1;
+            u16 = U16 Rw 3, 5;
+            u8 = U8 Rw 4;
+        } 0x1400, 0x1401, 0x1402, 0x1403, 0x1800, 0x1801, 0x1802, 0x1803;
+        shape {
+            u8 = U8 Rw 0;
+            u32 = U32 Rw 1, 2, 3, 4;
+        } 0x1600, 0x1601, 0x1602, 0x1603, 0x1A00, 0x1A01, 0x1A02, 0x1A03;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3, 4;
+        } 0x2050, 0x2102, 0x2103, 0x4032, 0x4100, 0x4101, 0x4102, 0x4103, 0x4200, 0x4201, 0x4202, 0x4203, 0x4300,
+        0x4301, 0x4302, 0x4303, 0x4400, 0x4401, 0x4402, 0x4403, 0x6112, 0x6132, 0x61A0;
+        shape {
+            u8 = U8 Ro 0;
+            u16 = U16 Rw 1, 2, 3, 4;
+        } 0x2101, 0x6110, 0x61A1;
+        shape {
+            u8 = U8 Ro 0;
+            bool = Bool Rw 1, 2, 3, 4, 5;
+        } 0x2110;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Rw 1, 2, 3, 4, 5;
+        } 0x2111, 0x7148, 0x7149;
+        shape {
+            u8 = U8 Ro 0;
+            u16 = U16 Rw 1, 2, 3, 4, 5;
+        } 0x2112;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Rw 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14;
+        } 0x2500, 0x2520, 0x2522;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14;
+        } 0x2502;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11;
+        } 0x3015, 0x3025, 0x3035, 0x3045, 0x3055, 0x3065, 0x3075, 0x3085, 0x3095, 0x30A5;
+        shape {
+            u8 = U8 Ro 0;
+            i32 = I32 Rw 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11;
+        } 0x3016, 0x3026, 0x3036, 0x3046, 0x3056, 0x3066, 0x3076, 0x3086, 0x3096, 0x30A6;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Rw 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11;
+        } 0x3017, 0x3027, 0x3037, 0x3047, 0x3057, 0x3067, 0x3077, 0x3087, 0x3097, 0x30A7;
+        shape {
+            i16 = I16 Ro 0;
+        } 0x3018, 0x3028, 0x3038, 0x3048, 0x3058, 0x3068, 0x3078, 0x3088, 0x3098, 0x30A8;
+        shape {
+            u8 = U8 Ro 0;
+            bool = Bool Rw 1, 2, 3;
+        } 0x3300;
+        shape {
+            u8 = U8 Ro 0, 1, 2, 3;
+        } 0x3310;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Ro 1, 2, 3;
+        } 0x3320;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3;
+        } 0x3401, 0x3402, 0x3501, 0x3502, 0x3601, 0x3602, 0x4150, 0x4250, 0x4350, 0x4450;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1, 2, 3, 4, 5;
+        } 0x3411, 0x3412, 0x3413, 0x3421, 0x3422, 0x3423, 0x3431, 0x3432, 0x3433, 0x3511, 0x3512, 0x3513, 0x3521,
+        0x3522, 0x3523, 0x3531, 0x3532, 0x3533, 0x3611, 0x3612, 0x3613, 0x3621, 0x3622, 0x3623, 0x3631, 0x3632,
+        0x3633;
+        shape {
+            u8 = U8 Ro 0;
+            bool = Bool Rw 1, 2, 3, 4;
+        } 0x4000;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Rw 1, 2, 3, 4;
+        } 0x4021, 0x4023, 0x4120, 0x4122, 0x4220, 0x4222, 0x4320, 0x4322, 0x4420, 0x4422, 0x7120, 0x7121, 0x7122,
+        0x7123;
+        shape {
+            u8 = U8 Ro 0;
+            i16 = I16 Ro 1, 2, 3, 4;
+        } 0x4030, 0x7100, 0x7130;
+        shape {
+            u8 = U8 Ro 0;
+            i8 = I8 Rw 1, 2, 3, 4;
+        } 0x4140, 0x4240, 0x4340, 0x4440;
+        shape {
+            u8 = U8 Ro 0;
+            f32 = F32 Ro 1;
+        } 0x5000, 0x5001;
+        shape {
+            u8 = U8 Ro 0;
+            f32 = F32 Ro 1, 2;
+            f32 = F32 Rw 3, 4, 5, 6, 7, 8, 9, 10, 11, 12;
+        } 0x5010;
+        shape {
+            u8 = U8 Ro 0;
+            u16 = U16 Ro 1, 2, 3;
+        } 0x5040;
+        shape {
+            u8 = U8 Ro 0;
+            u16 = U16 Rw 1, 2, 3;
+        } 0x5041, 0x5042, 0x5051;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1;
+        } 0x5050;
+        shape {
+            bool = Bool Rw 0;
+        } 0x5550, 0x5555, 0x55AA;
+    }
+
     use od_runtime::tables;
 
     const _: () = tables::require_format(3);

@@ -535,6 +535,93 @@ mod generated {
         0x2000 = 61, 0x2001 = 62
     }
 
+    od_runtime::remote! {
+        Remote for Dictionary;
+        device {
+            temperature _: i16 = I16, Even(0x200000, 0, 0);
+            alarm_at set_alarm_at: i16 = I16, Even(0x200100, 0, 0);
+        }
+        group comm {
+            profile _: u32 = U32, Even(0x100000, 0, 0);
+            error_register _: u8 = U8, Even(0x100100, 0, 0);
+            errors _ [8]: u32 = U32, Even(0x100301, 0, 1);
+            sync_cob_id set_sync_cob_id: u32 = U32, Even(0x100500, 0, 0);
+            sync_period set_sync_period: u32 = U32, Even(0x100600, 0, 0);
+            sync_window set_sync_window: u32 = U32, Even(0x100700, 0, 0);
+            product_name _: od_runtime::remote::Vec<u8> = VisibleString, Even(0x100800, 0, 0);
+            guard_time set_guard_time: u16 = U16, Even(0x100C00, 0, 0);
+            life_time_factor set_life_time_factor: u8 = U8, Even(0x100D00, 0, 0);
+            store set_store [4]: u32 = U32, Even(0x101001, 0, 1);
+            restore set_restore [4]: u32 = U32, Even(0x101101, 0, 1);
+            emcy_cob_id set_emcy_cob_id: u32 = U32, Even(0x101400, 0, 0);
+            emcy_inhibit set_emcy_inhibit: u16 = U16, Even(0x101500, 0, 0);
+            consumer_heartbeat set_consumer_heartbeat [4]: u32 = U32, Even(0x101601, 0, 1);
+            producer_heartbeat set_producer_heartbeat: u16 = U16, Even(0x101700, 0, 0);
+            identity_vendor _: u32 = U32, Even(0x101801, 0, 0);
+            identity_product _: u32 = U32, Even(0x101802, 0, 0);
+            identity_revision_number _: u32 = U32, Even(0x101803, 0, 0);
+            identity_serial_number _: u32 = U32, Even(0x101804, 0, 0);
+            sync_overflow set_sync_overflow: u8 = U8, Even(0x101900, 0, 0);
+            on_error set_on_error [1]: u8 = U8, Even(0x102901, 0, 0);
+            sdo_server_request _: u32 = U32, Even(0x120001, 0, 0);
+            sdo_server_reply _: u32 = U32, Even(0x120002, 0, 0);
+        }
+        shape {
+            u32 = U32 Ro 0;
+        } 0x1000;
+        shape {
+            u8 = U8 Ro 0;
+        } 0x1001;
+        shape {
+            u8 = U8 Rw 0;
+            u32 = U32 Ro 1, 2, 3, 4, 5, 6, 7, 8;
+        } 0x1003;
+        shape {
+            u32 = U32 Rw 0;
+        } 0x1005, 0x1006, 0x1007, 0x1014;
+        shape {
+            od_runtime::remote::Vec<u8> = VisibleString Ro 0;
+        } 0x1008;
+        shape {
+            u16 = U16 Rw 0;
+        } 0x100C, 0x1015, 0x1017;
+        shape {
+            u8 = U8 Rw 0;
+        } 0x100D, 0x1019;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Rw 1, 2, 3, 4;
+        } 0x1010, 0x1011, 0x1016;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Ro 1, 2, 3, 4;
+        } 0x1018;
+        shape {
+            u8 = U8 Ro 0;
+            u8 = U8 Rw 1;
+        } 0x1029;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Ro 1, 2;
+        } 0x1200;
+        shape {
+            u8 = U8 Ro 0;
+            u32 = U32 Rw 1;
+            u8 = U8 Rw 2, 6;
+            u16 = U16 Rw 3, 5;
+        } 0x1800;
+        shape {
+            u8 = U8 Rw 0;
+            u32 = U32 Rw 1, 2, 3, 4, 5, 6, 7, 8;
+        } 0x1A00;
+        shape {
+            i16 = I16 Ro 0;
+        } 0x2000;
+        shape {
+            i16 = I16 Rw 0;
+        } 0x2001;
+    }
+
     use od_runtime::tables;
 
     const _: () = tables::require_format(3);

@@ -1,8 +1,10 @@
 //! The board itself: one thread, fed by those that wait for input.
 
 use crate::bus::{Bus, Input, Member};
+use crate::options::Slcan;
+use crate::serial::Adapter;
 use crate::trace::Trace;
-use crate::{FileFlash, NodeOptions, join, slcan, stdin};
+use crate::{FileFlash, NodeOptions, join, server, stdin};
 use od_app::{Board, Parts};
 use od_runtime::pins::Pins;
 use od_runtime::testing::{MemoryDomains, SimulatedPins};
@@ -26,6 +28,7 @@ pub struct Host {
     /// A frame that is next, for whichever port.
     held: Option<(Port, usize, Frame)>,
     buses: [Bus; 2],
+    adapters: [Option<Adapter>; 2],
     pins: SimulatedPins,
     /// Pin commands are wanted, and standard input is not being read yet.
     awaits_pins: bool,
@@ -51,6 +54,8 @@ impl Host {
             };
             return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
         }
+        let adapters = (options.adapters())
+.map_err(|message| io::Error::new(io::ErrorKind::InvalidInput, message))?;
         let flash = match &options.flash {
             Some(path) => FileFlash::claim(path)
                 .map_err(|error| failed(format_args!("use {} as flash", path.display()), &error))?,
@@ -63,11 +68,12 @@ impl Host {
             feed,
             held: None,
             buses: Default::default(),
+            adapters: Default::default(),
             pins: SimulatedPins::default(),
             awaits_pins: false,
             trace,
         };
-        board.connect(options)?;
+        board.connect(options, &adapters)?;
         let mut config = Config::default();
         config.node_ids = [0, 1].map(|port| options.node_id.get(port).copied());
         Ok(Parts {
@@ -78,19 +84,27 @@ impl Host {
         })
     }
 
-    fn connect(&mut self, options: &NodeOptions) -> io::Result<()> {
+    fn connect(&mut self, options: &NodeOptions, adapters: &[(usize, &str, BitRate)]) -> io::Result<()> {
         let bind = |address: &str| {
             TcpListener::bind(address)
                 .map_err(|error| failed(format_args!("listen on {address}"), &error))
         };
         let mut listeners = Vec::new();
-        for address in &options.slcan {
-            listeners.push(bind(address)?);
+        for (bus, port) in options.slcan.iter().zip(Port::ALL) {
+            if let Slcan::Listen(address) = bus {
+                listeners.push((bind(address)?, port));
+            }
         }
         if options.slcan.is_empty() && options.socketcan.is_empty() && options.join.is_empty() {
-            listeners.push(bind(USUAL_ADDRESS).or_else(|_| bind(ANY_PORT))?);
+            listeners.push((bind(USUAL_ADDRESS).or_else(|_| bind(ANY_PORT))?, Port::First));
         }
-        for (interface, &port) in options.socketcan.iter().zip(&Port::ALL[listeners.len()..]) {
+        for &(at, device, rate) in adapters {
+            let (adapter, member) = Adapter::open(device, rate, Port::ALL[at], self.feed.clone())
+                .map_err(|error| failed(format_args!("open the adapter {device}"), &error))?;
+            self.buses[at].join(member);
+            self.adapters[at] = Some(adapter);
+        }
+        for (interface, &port) in options.socketcan.iter().zip(&Port::ALL[options.slcan.len()..]) {
             let member = self.open_interface(interface, port).map_err(|error| {
                 failed(
                     format_args!("open the SocketCAN interface {interface}"),
@@ -99,15 +113,18 @@ impl Host {
             })?;
             self.buses[port as usize].join(member);
         }
-        let free = &Port::ALL[listeners.len() + options.socketcan.len()..];
+        let free = &Port::ALL[options.slcan.len() + options.socketcan.len()..];
         for (address, &port) in options.join.iter().zip(free) {
             let member = join::join(address, port, self.feed.clone())
                 .map_err(|error| failed(format_args!("join the bus at {address}"), &error))?;
             self.buses[port as usize].join(member);
         }
-        for (listener, port) in listeners.into_iter().zip(Port::ALL) {
+        for (listener, port) in listeners {
             say(format_args!("listening on {}", listener.local_addr()?));
-            slcan::serve(listener, port, self.feed.clone());
+            server::serve(listener, port, self.feed.clone());
+        }
+        for (_, device, rate) in adapters {
+            say(format_args!("opened {device} at {} kbit/s", rate.kbits()));
         }
         for address in &options.join {
             say(format_args!("joined {address}"));
@@ -155,8 +172,8 @@ impl Host {
             // It has ended the loop's sleep, which is all that it is for.
             Input::Room => {}
             // A node that ran on alone would look alive to whoever has started it.
-            Input::Lost(address) => {
-                _ = writeln!(io::stderr(), "error: the bus at {address} has gone");
+            Input::Lost(message) => {
+                _ = writeln!(io::stderr(), "error: {message}");
                 process::exit(1)
             }
             Input::Line(line) => match self.pins.command(&line) {
@@ -204,8 +221,12 @@ impl Board for Host {
         self.buses[port as usize].broadcast(frame, None)
     }
 
-    /// A TCP port has no bit rate, and that of a SocketCAN interface is the system's to set.
-    fn set_bit_rate(&mut self, _: Port, _: BitRate) {}
+    /// Only a serial adapter follows. A TCP port has no bit rate, and that of a SocketCAN interface is the system's to set.
+    fn set_bit_rate(&mut self, port: Port, rate: BitRate) {
+        if let Some(adapter) = &mut self.adapters[port as usize] {
+            adapter.follow(rate);
+        }
+    }
 
     fn pins(&mut self) -> &mut dyn Pins {
         &mut self.pins

@@ -9,7 +9,7 @@ pub enum Input {
     Frame(Port, usize, Frame),
     Joined(Port, Member),
     Left(Port, usize),
-    /// The bus that the node has joined at this address has gone.
+    /// One of the node's buses has gone, as this message says.
     Lost(String),
     /// An interface has room for another frame, or there is other work that must end the main loop's sleep.
     Room,
@@ -37,6 +37,9 @@ pub struct Member {
 impl Member {
     /// The frames that may wait for a client.
     pub const BACKLOG: usize = 16_384;
+    /// The frames that may wait for an interface. There are few, as in a controller, so that the node keeps the
+    /// rest and no stale ones go out when a dead bus comes back.
+    pub const MAILBOXES: usize = 3;
 }
 
 /// The members of one bus, besides the node.

@@ -1,21 +1,21 @@
 //! A bus that another process serves, with this node as one of its slcan clients.
 
 use crate::bus::{Input, Member};
-use crate::slcan;
+use crate::server;
+use od_link::slcan;
 use od_runtime::Port;
 use std::io::{self, ErrorKind, Read, Write};
-use std::net::{TcpStream, ToSocketAddrs};
+use std::net::TcpStream;
 use std::sync::mpsc::{self, SyncSender};
 use std::thread;
 use std::time::{Duration, Instant};
 
-/// How long a server gets to take the connection, and then to answer.
+/// How long a server gets to answer.
 const PATIENCE: Duration = Duration::from_secs(3);
 
 /// Connects to a bus. When this returns, the server passes every frame on to this node.
 pub fn join(address: &str, port: Port, inputs: SyncSender<Input>) -> io::Result<Member> {
-    let mut stream = connect(address)?;
-    stream.set_nodelay(true)?;
+    let mut stream = od_link::connect(address)?;
     open_channel(&mut stream)?;
     let (queue, waiting) = mpsc::sync_channel(Member::BACKLOG);
     let (writer, address) = (stream.try_clone()?, address.to_owned());
@@ -25,24 +25,16 @@ pub fn join(address: &str, port: Port, inputs: SyncSender<Input>) -> io::Result<
         queue,
         is_controller: true,
     };
-    thread::Builder::new().spawn(move || slcan::write_all(writer, &waiting))?;
+    thread::Builder::new().spawn(move || server::write_all(writer, &waiting))?;
     thread::Builder::new().spawn(move || {
-        slcan::read_lines(&stream, |line| {
+        server::read_lines(&stream, |line| {
             if let Some(frame) = slcan::parse(line) {
                 _ = inputs.send(Input::Frame(port, 0, frame));
             }
         });
-        _ = inputs.send(Input::Lost(address));
+        _ = inputs.send(Input::Lost(format!("the bus at {address} has gone")));
     })?;
     Ok(member)
-}
-
-fn connect(address: &str) -> io::Result<TcpStream> {
-    let mut outcome = Err(io::Error::other("the host has no address"));
-    for candidate in address.to_socket_addrs()? {
-        outcome = outcome.or_else(|_| TcpStream::connect_timeout(&candidate, PATIENCE));
-    }
-    outcome
 }
 
 /// Sends slcan's `O` and awaits the answer: an empty line, or BEL from a channel that is open already.

@@ -1,4 +1,4 @@
-//! The PC as a board: slcan over TCP or SocketCAN as the bus, a file as the flash, and simulated pins.
+//! The PC as a board: slcan over TCP or a serial port, or SocketCAN, as the bus, a file as the flash, and simulated pins.
 
 mod board;
 mod bus;
@@ -6,7 +6,8 @@ mod flash;
 mod join;
 mod names;
 mod options;
-mod slcan;
+mod serial;
+mod server;
 #[cfg(target_os = "linux")]
 mod socketcan;
 mod stdin;

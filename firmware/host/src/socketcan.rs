@@ -8,9 +8,6 @@ use std::sync::mpsc::{self, SyncSender};
 use std::time::Duration;
 use std::{io, thread};
 
-/// The frames that may wait for the interface. There are few, as in a controller, so that the node keeps the rest
-/// and no stale ones go out when a dead bus comes back.
-const MAILBOXES: usize = 3;
 const PAUSE: Duration = Duration::from_millis(1);
 
 pub fn open(interface: &str, port: Port, inputs: SyncSender<Input>) -> io::Result<Member> {
@@ -37,7 +34,7 @@ fn transmitter(
     inputs: SyncSender<Input>,
     write: impl Fn(&CanFrame) -> io::Result<()> + Send + 'static,
 ) -> Member {
-    let (queue, waiting) = mpsc::sync_channel(MAILBOXES);
+    let (queue, waiting) = mpsc::sync_channel(Member::MAILBOXES);
     thread::spawn(move || {
         for output in waiting {
             // If the main loop has too many inputs to take this one, it is not asleep.
@@ -84,7 +81,7 @@ mod tests {
 
         assert!(bus.broadcast(&frame(0), None) && has_room());
         let taken = (1..=u8::MAX).take_while(|&n| bus.broadcast(&frame(n), None));
-        assert_eq!(taken.count(), MAILBOXES);
+        assert_eq!(taken.count(), Member::MAILBOXES);
 
         ACKNOWLEDGES.store(true, Ordering::SeqCst);
         assert!(has_room() && bus.broadcast(&frame(4), None));

@@ -1,6 +1,6 @@
 //! An slcan adapter, on a serial port or behind a TCP port.
 
-use crate::{PATIENCE, slcan};
+use crate::{PATIENCE, next_wait, slcan};
 use od_runtime::{BitRate, Frame};
 use serialport::SerialPort;
 use std::collections::VecDeque;
@@ -25,6 +25,8 @@ pub struct Adapter {
     line: Vec<u8>,
     frames: VecDeque<Frame>,
     refusals: usize,
+    /// It has taken a bit rate, and is on the bus.
+    is_open: bool,
     pub garbled: usize,
 }
 
@@ -35,21 +37,13 @@ impl Adapter {
             line: Vec::new(),
             frames: VecDeque::new(),
             refusals: 0,
+            is_open: false,
             garbled: 0,
         }
     }
 
     pub fn tcp(address: &str) -> io::Result<Self> {
-        let mut outcome = Err(io::Error::new(
-            ErrorKind::NotFound,
-            "the host has no address",
-        ));
-        for address in address.to_socket_addrs()? {
-            outcome = outcome.or_else(|_| TcpStream::connect_timeout(&address, PATIENCE));
-        }
-        let stream = outcome?;
-        // An SDO is a small frame that waits for its answer, which is the worst case for Nagle's algorithm.
-        stream.set_nodelay(true)?;
+        let stream = connect(address)?;
         stream.set_write_timeout(Some(PATIENCE))?;
         let mut adapter = Self::new(Stream::Tcp(stream));
         adapter.write(b"O\r")?;
@@ -70,17 +64,24 @@ impl Adapter {
     pub fn set_bit_rate(&mut self, rate: BitRate) -> io::Result<()> {
         // slcan counts the bit rates of CiA 305 the other way round, from 10 kbit/s up.
         let code = 8 - rate.index();
-        // An adapter that is closed already refuses to close, which does no harm.
-        self.refuses("C\r")?;
-        self.frames.clear();
+        let close = if std::mem::take(&mut self.is_open) {
+            // With all three commands at once, the adapter is off the bus for the shortest time.
+            "C\r"
+        } else {
+            // An adapter that is closed already refuses to close, which does no harm.
+            self.refuses("C\r")?;
+            self.frames.clear();
+            ""
+        };
         self.garbled = 0;
-        if self.refuses(&format!("S{code}\rO\r"))? {
+        if self.refuses(&format!("{close}S{code}\rO\r"))? {
             let message = format!(
                 "the adapter refuses to join the bus at {} kbit/s",
                 rate.kbits()
             );
             return Err(io::Error::other(message));
         }
+        self.is_open = true;
         Ok(())
     }
 
@@ -103,7 +104,7 @@ impl Adapter {
     pub fn receive(&mut self, timeout: Duration) -> io::Result<Option<Frame>> {
         let start = Instant::now();
         while self.frames.is_empty() {
-            self.read(timeout.saturating_sub(start.elapsed()))?;
+            self.read(next_wait(start, timeout))?;
             if start.elapsed() >= timeout {
                 break;
             }
@@ -186,6 +187,18 @@ impl Drop for Adapter {
             Stream::Tcp(_) => _ = self.read(Duration::ZERO),
         }
     }
+}
+
+/// Connects to the first of a host's addresses that answers.
+pub fn connect(address: &str) -> io::Result<TcpStream> {
+    let mut outcome = Err(io::Error::new(ErrorKind::NotFound, "the host has no address"));
+    for address in address.to_socket_addrs()? {
+        outcome = outcome.or_else(|_| TcpStream::connect_timeout(&address, PATIENCE));
+    }
+    let stream = outcome?;
+    // An SDO is a small frame that waits for its answer, which is the worst case for Nagle's algorithm.
+    stream.set_nodelay(true)?;
+    Ok(stream)
 }
 
 fn is_timeout(error: &io::Error) -> bool {

@@ -6,13 +6,21 @@ pub mod slcan;
 #[cfg(target_os = "linux")]
 mod socketcan;
 
+#[doc(hidden)]
+pub use adapter::connect;
+
 use adapter::Adapter;
 use od_runtime::{BitRate, Frame};
 use std::io;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// How long a frame may wait for room in an adapter, and a TCP connection for its answer.
 const PATIENCE: Duration = Duration::from_secs(3);
+
+/// What is left of a time-out, in parts that the system's counters of milliseconds can hold.
+fn next_wait(start: Instant, timeout: Duration) -> Duration {
+    timeout.saturating_sub(start.elapsed()).min(Duration::from_secs(3600))
+}
 
 /// An open connection to one bus. A frame that it sends does not come back.
 pub struct Link(Kind);

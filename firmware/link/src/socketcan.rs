@@ -1,6 +1,6 @@
 //! A SocketCAN interface.
 
-use crate::PATIENCE;
+use crate::{PATIENCE, next_wait};
 use od_runtime::Frame;
 use socketcan::{CanFrame, CanSocket, Socket};
 use std::io::{self, ErrorKind};
@@ -45,7 +45,7 @@ impl Interface {
         loop {
             match self
                 .0
-                .read_frame_timeout(timeout.saturating_sub(start.elapsed()))
+                .read_frame_timeout(next_wait(start, timeout))
             {
                 Ok(CanFrame::Error(_)) => {}
                 Ok(frame) => return Ok(Frame::from_can(&frame)),

@@ -6,7 +6,7 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
-#[cfg(feature = "testing")]
+#[cfg(any(feature = "testing", feature = "remote"))]
 extern crate alloc;
 
 mod abort;
@@ -23,6 +23,8 @@ mod fault;
 mod frame;
 mod node;
 pub mod pins;
+#[cfg(feature = "remote")]
+pub mod remote;
 mod storage;
 #[doc(hidden)]
 pub mod tables;
@@ -42,3 +44,11 @@ pub use frame::Frame;
 pub use node::{Config, Domains, Instant, Leds, Node, Pattern};
 pub use storage::{Group, NoFlash, StorageError};
 pub use types::{BitRate, BusState, Event, FaultId, NmtCommand, NmtState, NodeId, Port};
+
+/// Without the feature `remote`, a generated module has no `Remote`.
+#[cfg(not(feature = "remote"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! remote {
+    ($($list:tt)*) => {};
+}

@@ -3,7 +3,7 @@
 use od_link::Link;
 use od_runtime::{BitRate, Frame};
 use std::io;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// A CAN bus. Implement it for an adapter that [`Link`] does not know.
 pub trait Bus {
@@ -16,6 +16,11 @@ pub trait Bus {
     /// Changes to another bit rate, to follow a node that LSS has moved there.
     fn set_bit_rate(&mut self, _rate: BitRate) -> io::Result<()> {
         Err(io::ErrorKind::Unsupported.into())
+    }
+
+    /// The clock by which time-outs run. A simulated bus has its own, which moves in [`receive`](Self::receive).
+    fn now(&self) -> Instant {
+        Instant::now()
     }
 }
 

@@ -1,5 +1,6 @@
 //! Why a request has failed.
 
+use od_runtime::remote::Misfit;
 use od_runtime::{Abort, Address, DataType, NodeId};
 use std::time::Duration;
 use std::{fmt, io};
@@ -30,6 +31,8 @@ pub enum Error {
     },
     /// Nodes have answered a fastscan, but their answers add up to no identity.
     Fastscan,
+    /// A value does not fit the dictionary of a generated `Remote`.
+    Misfit(Misfit),
 }
 
 /// Why an SDO has failed.
@@ -75,6 +78,10 @@ impl From<io::Error> for Error {
     }
 }
 
+impl From<Misfit> for Error {
+fn from(misfit: Misfit) -> Self { Self::Misfit(misfit) }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -99,6 +106,7 @@ impl fmt::Display for Error {
                     "the node has refused to {service}, with LSS error {code}"
                 )
             }
+            Self::Misfit(misfit) => misfit.fmt(f),
             Self::Fastscan => f.write_str(
                 "the answers to an LSS fastscan add up to no identity; they may come too late",
             ),

@@ -81,7 +81,7 @@ impl<B: Bus> Client<B> {
             None => Ok(self
                 .bus
                 .receive(timeout)?
-                .map(|frame| (frame, Instant::now()))),
+                .map(|frame| (frame, self.bus.now()))),
         }
     }
 
@@ -91,13 +91,13 @@ impl<B: Bus> Client<B> {
         timeout: Duration,
         mut pick: impl FnMut(&Frame) -> Option<T>,
     ) -> Result<Option<T>, Error> {
-        let start = Instant::now();
-        while let Some(frame) = self.bus.receive(timeout.saturating_sub(start.elapsed()))? {
+        let start = self.bus.now();
+        while let Some(frame) = self.bus.receive(timeout.saturating_sub(self.bus.now() - start))? {
             if let Some(picked) = pick(&frame) {
                 return Ok(Some(picked));
             }
             self.keep(frame);
-            if start.elapsed() >= timeout {
+            if self.bus.now() - start >= timeout {
                 break;
             }
         }
@@ -108,7 +108,7 @@ impl<B: Bus> Client<B> {
         if self.backlog.len() == BACKLOG {
             self.backlog.pop_front();
         }
-        self.backlog.push_back((frame, Instant::now()));
+        self.backlog.push_back((frame, self.bus.now()));
     }
 
     /// Sets aside all that has come so far, so that no old frame passes for the answer to the next request.

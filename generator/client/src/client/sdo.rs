@@ -3,6 +3,7 @@
 use super::Client;
 use crate::protocol::sdo::{Outcome, Transfer};
 use crate::{Bus, Error, SdoError};
+use od_runtime::remote::Master;
 use od_runtime::{Abort, Address, DataType, NodeId};
 
 /// The most bytes that are taken of a number, a string and a domain. They end the transfer of a node that never would.
@@ -31,6 +32,12 @@ impl<B: Bus> Client<B> {
         address: Address,
         data_type: DataType,
     ) -> Result<Vec<u8>, Error> {
+        let transfer = self.fetch(node, address, data_type)?;
+        let is_padded = transfer.is_padded();
+        fit(transfer.into_data(), data_type, is_padded).map_err(failure(node, address))
+    }
+
+    fn fetch(&mut self, node: NodeId, address: Address, data_type: DataType) -> Result<Transfer, Error> {
         let limit = match (data_type, data_type.size()) {
             (DataType::Domain, _) => DOMAIN,
             (_, None) => STRING,
@@ -38,18 +45,7 @@ impl<B: Bus> Client<B> {
         };
         let in_blocks =
             (data_type == DataType::Domain).then(|| Transfer::block_upload(node, address, limit));
-        let transfer = self.transfer(
-            node,
-            address,
-            in_blocks,
-            Transfer::upload(node, address, limit),
-        )?;
-        let is_padded = transfer.is_padded();
-        fit(transfer.into_data(), data_type, is_padded).map_err(|cause| Error::Sdo {
-            node,
-            address,
-            cause,
-        })
+        self.transfer(node, address, in_blocks, Transfer::upload(node, address, limit))
     }
 
     /// Writes an entry. A long value goes in blocks if the node has them, and otherwise in segments.
@@ -111,11 +107,7 @@ impl<B: Bus> Client<B> {
         transfer: &mut Transfer,
         is_starting: &mut bool,
     ) -> Result<(), Error> {
-        let failure = |cause| Error::Sdo {
-            node,
-            address,
-            cause,
-        };
+        let failure = failure(node, address);
         let is_download = transfer.progress().1.is_some();
         let timeout = match address.index {
             0x1010 | 0x1011 if is_download => self.timeout * SAVING,
@@ -152,6 +144,28 @@ impl<B: Bus> Client<B> {
     fn flush(&mut self, transfer: &mut Transfer) -> Result<(), Error> {
         std::iter::from_fn(|| transfer.next_frame()).try_for_each(|frame| self.send(&frame))
     }
+}
+
+impl<B: Bus> Master for Client<B> {
+    type Error = Error;
+
+    /// A number comes with the length that the node has stated, so that `Remote` notices an entry of another type.
+    fn read(&mut self, node: NodeId, address: Address, data_type: DataType) -> Result<Vec<u8>, Error> {
+        let transfer = self.fetch(node, address, data_type)?;
+        let (is_padded, data) = (transfer.is_padded(), transfer.into_data());
+        match data_type.size() {
+            Some(_) if !is_padded => Ok(data),
+            _ => fit(data, data_type, is_padded).map_err(failure(node, address)),
+        }
+    }
+
+    fn write(&mut self, node: NodeId, address: Address, data: &[u8]) -> Result<(), Error> {
+        self.download(node, address, data)
+    }
+}
+
+fn failure(node: NodeId, address: Address) -> impl Fn(SdoError) -> Error + Copy {
+    move |cause| Error::Sdo { node, address, cause }
 }
 
 /// Brings the bytes from a node to the form of their type.

@@ -94,6 +94,8 @@ pub(super) struct Api<'a> {
     pub(super) parts: Vec<Part<'a>>,
     /// Whether any field has a hook.
     pub(super) hooked: bool,
+    /// The name of the master's view of the node. An enum of the spec keeps the name `Remote`.
+    pub(super) remote: String,
 }
 
 pub(super) struct Part<'a> {
@@ -103,6 +105,8 @@ pub(super) struct Part<'a> {
     pub(super) group: Option<(usize, &'a Group)>,
     pub(super) channels: Option<usize>,
     pub(super) fields: Vec<Field<'a>>,
+    /// The values that the dictionary does not hold, and that only a master has accessors for.
+    pub(super) streamed: Vec<Field<'a>>,
 }
 
 pub(super) struct Field<'a> {
@@ -154,6 +158,8 @@ struct Planner<'a> {
     device: &'a Device,
     lowered: &'a Lowered,
     named: HashSet<Address>,
+    /// Whether it has come to the streamed values. They are named last, so that they take no name from another.
+    streams: bool,
 }
 
 impl<'a> Api<'a> {
@@ -168,6 +174,7 @@ impl<'a> Api<'a> {
             device,
             lowered,
             named: HashSet::new(),
+streams: false,
         };
 
         // A module must not hide a crate that a block's path starts with.
@@ -188,7 +195,9 @@ impl<'a> Api<'a> {
             group: None,
             channels: None,
             fields: Vec::new(),
+streamed: Vec::new(),
         }];
+let mut namers = Vec::new();
         for (at, group) in device
             .groups
             .iter()
@@ -197,12 +206,15 @@ impl<'a> Api<'a> {
         {
             let name = modules.name(&group.name, "group");
             root.name(&name.snake, "");
-            let fields = planner.fields(group, &mut Namer::reserving(METHOD_NAMES.iter().copied()));
+let mut namer = Namer::reserving(METHOD_NAMES.iter().copied());
+let fields = planner.fields(group, &mut namer);
+namers.push(namer);
             parts.push(Part {
                 name: Some(name),
                 group: Some((at, group)),
                 channels: group.channels,
                 fields,
+streamed: Vec::new(),
             });
         }
         parts[0].group = device
@@ -214,7 +226,14 @@ impl<'a> Api<'a> {
             .group
             .map_or(Vec::new(), |(_, group)| planner.fields(group, &mut root));
         parts[0].fields.extend(planner.unnamed(&mut root));
+
+        planner.streams = true;
+        for (part, namer) in parts.iter_mut().zip([&mut root].into_iter().chain(&mut namers)) {
+            part.streamed = (part.group).map_or(Vec::new(), |(_, group)| planner.fields(group, namer));
+        }
+        parts[0].streamed.extend(planner.unnamed(&mut root));
         Self {
+            remote: types.name("remote", "node").camel,
             device,
             lowered,
             enums,
@@ -264,11 +283,12 @@ impl<'a> Planner<'a> {
         let Some((_, first)) = rows.first().and_then(|row| row.first()) else {
             return false;
         };
-        let held = |address| {
-            first.data_type.size().is_some() || (!list && self.lowered.capacity(address).is_some())
+        let fits = |address| match self.streams {
+            true => !list && !self.named.contains(&address),
+            false => first.data_type.size().is_some() || (!list && self.lowered.capacity(address).is_some()),
         };
         let alike = |(address, entry): &(Address, &Entry)| {
-            entry.data_type == first.data_type && held(*address)
+            entry.data_type == first.data_type && fits(*address)
         };
         rows.iter()
             .all(|row| row.len() == rows[0].len() && row.iter().all(alike))

@@ -12,6 +12,7 @@ mod groups;
 mod handles;
 mod layout;
 mod names;
+mod remote;
 mod tables;
 
 use crate::report::{Finding, Report};
@@ -55,6 +56,7 @@ fn source(device: &Device) -> Result<String, Box<Finding>> {
         groups::modules(&api),
         blocks::items(&api)?,
         addresses::text(&api),
+        remote::text(&api),
         tables::items(&api),
     ]);
     let variant = device

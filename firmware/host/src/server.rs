@@ -1,23 +1,20 @@
 //! A bus for slcan clients on a TCP port.
 
 use crate::bus::{Input, Member, Output};
-use od_runtime::{Frame, Port};
+use od_link::slcan::{LONGEST_LINE, hex, parse, write_frame};
+use od_runtime::Port;
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread;
 use std::time::{Duration, Instant};
 
-/// No valid line is longer.
-pub const LONGEST_LINE: usize = 32;
 /// How long a client stays on the bus after its last line, so that one that has only stopped sending gets its answers.
 const LINGER: Duration = Duration::from_millis(250);
 
 /// The answers to a command that has been carried out, and to one that has not.
 const DONE: &str = "\r";
 const REFUSED: &str = "\x07";
-/// A timestamp counts the milliseconds of a minute.
-const TIMESTAMPS: u128 = 60_000;
 
 /// Accepts clients from now on.
 pub fn serve(listener: TcpListener, port: Port, inputs: SyncSender<Input>) {
@@ -98,24 +95,6 @@ pub fn write_all(stream: TcpStream, waiting: &Receiver<Output>) -> io::Result<()
     Ok(())
 }
 
-fn write_frame(out: &mut impl Write, frame: &Frame, time: Option<Duration>) -> io::Result<()> {
-    let (kind, digits) = match (frame.is_remote(), frame.is_extended()) {
-        (false, false) => ('t', 3),
-        (false, true) => ('T', 8),
-        (true, false) => ('r', 3),
-        (true, true) => ('R', 8),
-    };
-    write!(out, "{kind}{:0digits$X}{}", frame.id(), frame.dlc())?;
-    frame
-        .data()
-        .iter()
-        .try_for_each(|byte| write!(out, "{byte:02X}"))?;
-    if let Some(time) = time {
-        write!(out, "{:04X}", time.as_millis() % TIMESTAMPS)?;
-    }
-    out.write_all(b"\r")
-}
-
 /// The answer to a line that is no frame.
 fn answer(line: &[u8]) -> &'static str {
     let number = |digits: &[u8], length| hex(digits).filter(|_| digits.len() == length);
@@ -134,69 +113,3 @@ fn answer(line: &[u8]) -> &'static str {
     }
 }
 
-/// The frame that a line holds, if it holds one.
-pub fn parse(line: &[u8]) -> Option<Frame> {
-    let (&kind, rest) = line.split_first()?;
-    let (extended, remote) = match kind {
-        b't' | b'T' => (kind == b'T', false),
-        b'r' | b'R' => (kind == b'R', true),
-        _ => return None,
-    };
-    let (id, rest) = rest.split_at_checked(if extended { 8 } else { 3 })?;
-    let (length, digits) = rest.split_at_checked(1)?;
-    let mut data = vec![0; hex(length)? as usize];
-    if digits.len() != if remote { 0 } else { 2 * data.len() } {
-        return None;
-    }
-    for (byte, pair) in data.iter_mut().zip(digits.chunks(2)) {
-        *byte = hex(pair)? as u8;
-    }
-    let frame = match extended {
-        true => Frame::extended(hex(id)?, &data)?,
-        false => Frame::standard(hex(id)? as u16, &data)?,
-    };
-    Some(if remote { frame.to_remote() } else { frame })
-}
-
-fn hex(digits: &[u8]) -> Option<u32> {
-    let push = |value: u32, digit: &u8| Some(value << 4 | char::from(*digit).to_digit(16)?);
-    digits.iter().try_fold(0, push)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_kind_of_frame_is_written_as_it_was_read() {
-        for line in [
-            "t60184000100000000000",
-            "T1ABCDE1220102",
-            "r7011",
-            "R000000010",
-            "t0800",
-        ] {
-            let mut written = Vec::new();
-            write_frame(&mut written, &parse(line.as_bytes()).unwrap(), None).unwrap();
-            assert_eq!(written, format!("{line}\r").as_bytes());
-        }
-    }
-
-    #[test]
-    fn malformed_lines_are_no_frames() {
-        let too_long = "t6019000000000000000000";
-        for line in [
-            "",
-            "t",
-            "t601",
-            "t6011",
-            "t6011GG",
-            "t8000",
-            "T200000000",
-            "t+010",
-            too_long,
-        ] {
-            assert_eq!(parse(line.as_bytes()), None, "{line}");
-        }
-    }
-}
