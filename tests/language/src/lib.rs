@@ -31,6 +31,14 @@ pub mod hooks {}
 #[od_macros::dictionary("specs/gauge.yaml")]
 pub mod gauge {}
 
+/// What a master sees differently from the firmware.
+#[od_macros::dictionary("specs/rig.yaml")]
+pub mod rig {}
+
+/// A dictionary without a spec's names.
+#[od_macros::dictionary("specs/vendor.eds")]
+pub mod vendor {}
+
 /// The Rust examples of the docs.
 #[cfg(doctest)]
 mod docs {
@@ -42,4 +50,7 @@ mod docs {
 
     #[doc = include_str!("../../../docs/blocks.md")]
     struct Blocks;
+
+    #[doc = include_str!("../../../docs/client.md")]
+    struct Client;
 }

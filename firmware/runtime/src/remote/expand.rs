@@ -12,7 +12,7 @@ macro_rules! remote {
     (
         $remote:ident for $dictionary:ty;
         device $fields:tt
-        $(group $group:ident $(($id:ident))? $group_fields:tt)*
+        $(group $group:ident $(($id:ident))? { $($group_fields:tt)* })*
         $(shape { $($value:ty = $data_type:ident $access:ident $($sub:literal),*;)* } $($index:literal),*;)*
     ) => {
         /// A node with this dictionary as a master sees it. Each call is one SDO.
@@ -56,7 +56,7 @@ macro_rules! remote {
         }
 
         $(impl<M_: $crate::remote::Master> $remote<'_, M_, $group::Field> {
-            $crate::remote!(@fields $group_fields);
+            $crate::remote!(@fields { $($group_fields)* });
         })*
 
         $(const _: () = {
