@@ -72,12 +72,12 @@ def test_a_rate_from_lss_that_the_adapter_lacks_ends_the_node(bus):
 
 
 def test_an_adapter_can_be_the_second_port(bus):
-    dual = [ROOT / "specs/ax031511.yaml", "--variant", "dual", "--node-id", 6]
+    dual = [ROOT / "specs/ax031201.yaml", "--node-id", 6]
     with SerialAdapter(bus) as adapter, connect(bus) as master:
         master.remote(1).sdo.upload(0x1000, 0)
         with behind(adapter, 125, *dual, "--slcan", 0) as node:
             with connect(node.read_line().removeprefix("listening on ")) as first:
-                assert first.remote(5).sdo.upload(0x1200, 1) == b"\x05\x06\0\0"
+                assert first.remote(5).sdo.upload(0x1800, 1)[:2] == b"\x85\x01"
             master.expect(0x706, b"\0")
 
 

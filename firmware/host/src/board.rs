@@ -55,7 +55,7 @@ impl Host {
             return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
         }
         let adapters = (options.adapters())
-.map_err(|message| io::Error::new(io::ErrorKind::InvalidInput, message))?;
+            .map_err(|message| io::Error::new(io::ErrorKind::InvalidInput, message))?;
         let flash = match &options.flash {
             Some(path) => FileFlash::claim(path)
                 .map_err(|error| failed(format_args!("use {} as flash", path.display()), &error))?,
@@ -84,7 +84,11 @@ impl Host {
         })
     }
 
-    fn connect(&mut self, options: &NodeOptions, adapters: &[(usize, &str, BitRate)]) -> io::Result<()> {
+    fn connect(
+        &mut self,
+        options: &NodeOptions,
+        adapters: &[(usize, &str, BitRate)],
+    ) -> io::Result<()> {
         let bind = |address: &str| {
             TcpListener::bind(address)
                 .map_err(|error| failed(format_args!("listen on {address}"), &error))
@@ -96,15 +100,23 @@ impl Host {
             }
         }
         if options.slcan.is_empty() && options.socketcan.is_empty() && options.join.is_empty() {
-            listeners.push((bind(USUAL_ADDRESS).or_else(|_| bind(ANY_PORT))?, Port::First));
+            listeners.push((
+                bind(USUAL_ADDRESS).or_else(|_| bind(ANY_PORT))?,
+                Port::First,
+            ));
         }
         for &(at, device, rate) in adapters {
-            let (adapter, member) = Adapter::open(device, rate, Port::ALL[at], self.feed.clone())
-                .map_err(|error| failed(format_args!("open the adapter {device}"), &error))?;
+            let (adapter, member) =
+                Adapter::open(device, rate, Port::ALL[at], self.feed.clone())
+                    .map_err(|error| failed(format_args!("open the adapter {device}"), &error))?;
             self.buses[at].join(member);
             self.adapters[at] = Some(adapter);
         }
-        for (interface, &port) in options.socketcan.iter().zip(&Port::ALL[options.slcan.len()..]) {
+        for (interface, &port) in options
+            .socketcan
+            .iter()
+            .zip(&Port::ALL[options.slcan.len()..])
+        {
             let member = self.open_interface(interface, port).map_err(|error| {
                 failed(
                     format_args!("open the SocketCAN interface {interface}"),

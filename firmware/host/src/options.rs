@@ -55,15 +55,25 @@ impl NodeOptions {
             if let Slcan::Serial(device) = bus {
                 let rate = self.bit_rate.get(adapters.len()).or(self.bit_rate.first());
                 let rate = rate.ok_or_else(|| {
-                    format!("--slcan {device} is no HOST:PORT, and a serial adapter needs --bit-rate")
+                    format!(
+                        "--slcan {device} is no HOST:PORT, and a serial adapter needs --bit-rate"
+                    )
                 })?;
                 adapters.push((at, device.as_str(), *rate));
             }
         }
         if self.bit_rate.len() > adapters.len() {
-            return Err("each --bit-rate needs a serial adapter: give --slcan SERIAL-DEVICE".into());
+            return Err(
+                "each --bit-rate needs a serial adapter: give --slcan SERIAL-DEVICE".into(),
+            );
         }
         Ok(adapters)
+    }
+
+    /// Why the options do not fit together.
+    #[doc(hidden)]
+    pub fn wrong_call(&self) -> Option<String> {
+        self.adapters().err()
     }
 
     /// The node-ID that was given for each port.
@@ -83,15 +93,23 @@ fn node_id(text: &str) -> Result<NodeId, &'static str> {
 }
 
 fn bit_rate(text: &str) -> Result<BitRate, String> {
-    text.parse().ok().and_then(BitRate::from_kbits).ok_or_else(|| {
-        let rates: Vec<_> = BitRate::all().map(|rate| rate.kbits().to_string()).collect();
-        format!("a bit rate is one of {} kbit/s", rates.join(", "))
-    })
+    text.parse()
+        .ok()
+        .and_then(BitRate::from_kbits)
+        .ok_or_else(|| {
+            let rates: Vec<_> = BitRate::all()
+                .map(|rate| rate.kbits().to_string())
+                .collect();
+            format!("a bit rate is one of {} kbit/s", rates.join(", "))
+        })
 }
 
 /// A bare number is a TCP port.
 fn slcan(text: &str) -> Result<Slcan, &'static str> {
-    let is_number = text.trim_start_matches('+').bytes().all(|byte| byte.is_ascii_digit());
+    let is_number = text
+        .trim_start_matches('+')
+        .bytes()
+        .all(|byte| byte.is_ascii_digit());
     match is_number || Link::is_tcp_address(text) {
         true => listen_address(text).map(Slcan::Listen),
         false => Ok(Slcan::Serial(text.to_owned())),

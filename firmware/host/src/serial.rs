@@ -3,10 +3,10 @@
 use crate::bus::{Input, Member, Output};
 use od_link::Link;
 use od_runtime::{BitRate, Port};
-use std::sync::mpsc::{self, Receiver, Sender, SyncSender, TryRecvError};
-use std::time::Duration;
 use std::io::{self, Write};
+use std::sync::mpsc::{self, Receiver, Sender, SyncSender, TryRecvError};
 use std::thread;
+use std::time::Duration;
 
 /// How long the adapter's thread listens before it looks for frames to send.
 const TURN: Duration = Duration::from_millis(1);
@@ -35,8 +35,18 @@ impl Adapter {
                 _ = inputs.send(Input::Lost(message));
             }
         })?;
-        let member = Member { id: 0, queue, is_controller: true };
-        Ok((Self { rates, given: Some(rate) }, member))
+        let member = Member {
+            id: 0,
+            queue,
+            is_controller: true,
+        };
+        Ok((
+            Self {
+                rates,
+                given: Some(rate),
+            },
+            member,
+        ))
     }
 
     /// Changes to the node's bit rate. The one at power-on is left out, because `--bit-rate` stands in for it.
@@ -46,7 +56,10 @@ impl Adapter {
             Some(given) if given == rate => {}
             Some(given) => {
                 let (given, own) = (given.kbits(), rate.kbits());
-                _ = writeln!(io::stderr(), "note: --bit-rate {given} applies, not the node's own {own} kbit/s");
+                _ = writeln!(
+                    io::stderr(),
+                    "note: --bit-rate {given} applies, not the node's own {own} kbit/s"
+                );
             }
         }
     }
@@ -63,7 +76,9 @@ fn relay(
     loop {
         let output = waiting.try_recv();
         // A change that the node made before it sent this frame must come first.
-        changes.try_iter().try_for_each(|rate| link.set_bit_rate(rate))?;
+        changes
+            .try_iter()
+            .try_for_each(|rate| link.set_bit_rate(rate))?;
         let wait = match output {
             Ok(Output::Frame(frame)) => {
                 // If the main loop has too many inputs to take this one, it is not asleep.

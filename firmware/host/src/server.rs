@@ -112,4 +112,3 @@ fn answer(line: &[u8]) -> &'static str {
         _ => REFUSED,
     }
 }
-

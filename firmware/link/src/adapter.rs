@@ -191,7 +191,10 @@ impl Drop for Adapter {
 
 /// Connects to the first of a host's addresses that answers.
 pub fn connect(address: &str) -> io::Result<TcpStream> {
-    let mut outcome = Err(io::Error::new(ErrorKind::NotFound, "the host has no address"));
+    let mut outcome = Err(io::Error::new(
+        ErrorKind::NotFound,
+        "the host has no address",
+    ));
     for address in address.to_socket_addrs()? {
         outcome = outcome.or_else(|_| TcpStream::connect_timeout(&address, PATIENCE));
     }

@@ -19,7 +19,9 @@ const PATIENCE: Duration = Duration::from_secs(3);
 
 /// What is left of a time-out, in parts that the system's counters of milliseconds can hold.
 fn next_wait(start: Instant, timeout: Duration) -> Duration {
-    timeout.saturating_sub(start.elapsed()).min(Duration::from_secs(3600))
+    timeout
+        .saturating_sub(start.elapsed())
+        .min(Duration::from_secs(3600))
 }
 
 /// An open connection to one bus. A frame that it sends does not come back.

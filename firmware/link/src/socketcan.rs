@@ -43,10 +43,7 @@ impl Interface {
     pub fn receive(&mut self, timeout: Duration) -> io::Result<Option<Frame>> {
         let start = Instant::now();
         loop {
-            match self
-                .0
-                .read_frame_timeout(next_wait(start, timeout))
-            {
+            match self.0.read_frame_timeout(next_wait(start, timeout)) {
                 Ok(CanFrame::Error(_)) => {}
                 Ok(frame) => return Ok(Frame::from_can(&frame)),
                 Err(error)

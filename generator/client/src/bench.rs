@@ -20,7 +20,11 @@ pub struct BenchBus<D: Dictionary, B = (), A = ()> {
 impl<D: Dictionary, B: Blocks, A: Application<D>> BenchBus<D, B, A> {
     /// The bus of the port that the bench has selected.
     pub fn new(bench: Bench<D, B, A>) -> Self {
-        Self { bench, frames: VecDeque::new(), now: Instant::now() }
+        Self {
+            bench,
+            frames: VecDeque::new(),
+            now: Instant::now(),
+        }
     }
 
     /// The bench, for its pins, its flash and the application's side of the dictionary.

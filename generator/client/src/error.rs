@@ -79,7 +79,9 @@ impl From<io::Error> for Error {
 }
 
 impl From<Misfit> for Error {
-fn from(misfit: Misfit) -> Self { Self::Misfit(misfit) }
+    fn from(misfit: Misfit) -> Self {
+        Self::Misfit(misfit)
+    }
 }
 
 impl fmt::Display for Error {

@@ -57,7 +57,10 @@ fn dispatch(run: &mut Run, command: Command) -> Option<()> {
             source,
             settings,
             node,
-        } => product::sim(run, &source, settings.as_deref(), &node),
+        } => match node.wrong_call() {
+            None => product::sim(run, &source, settings.as_deref(), &node),
+            Some(message) => clap::Error::raw(ErrorKind::ArgumentConflict, message + "\n").exit(),
+        },
         Command::Firmware {
             source,
             board,

@@ -30,9 +30,15 @@ fn every_basic_type_is_read_as_the_firmware_reads_it() -> Outcome {
     macro_rules! same {
         ($($name:ident),*) => { $(assert_eq!(node.$name()?, od.$name());)* };
     }
-    same!(flag, small, wide, huge, least, ratio, text, greeting, key, since, type_, grosse);
+    same!(
+        flag, small, wide, huge, least, ratio, text, greeting, key, since, type_, grosse
+    );
     assert_eq!(node.address()?, 0x200 + u32::from(id.get()));
-    client.bus().bench().od_mut().set_status(types::Status(0x51));
+    client
+        .bus()
+        .bench()
+        .od_mut()
+        .set_status(types::Status(0x51));
     let status = types::Remote::new(&mut client, id).status()?;
     assert_eq!((status.ready(), status.level()), (true, 5));
     Ok(())
@@ -72,10 +78,16 @@ fn a_value_that_is_too_wide_is_not_sent() -> Outcome {
     node.set_limits_low(-1 << 47)?;
     node.set_limits_high((1 << 56) - 1)?;
     node.set_offset(0xFF_FFFF)?;
-    assert_eq!(cause(node.set_limits_low((-1 << 47) - 1)), Cause::OutOfRange);
+    assert_eq!(
+        cause(node.set_limits_low((-1 << 47) - 1)),
+        Cause::OutOfRange
+    );
     assert_eq!(cause(node.set_limits_low(1 << 47)), Cause::OutOfRange);
     assert_eq!(cause(node.set_limits_high(1 << 56)), Cause::OutOfRange);
-    assert_eq!(cause(node.write(entry!(0x2005), 1 << 24)), Cause::OutOfRange);
+    assert_eq!(
+        cause(node.write(entry!(0x2005), 1 << 24)),
+        Cause::OutOfRange
+    );
     assert_eq!(
         (node.limits_low()?, node.limits_high()?, node.offset()?),
         (-1 << 47, (1 << 56) - 1, 0xFF_FFFF)
@@ -103,7 +115,11 @@ fn a_node_of_another_kind_is_never_misread() -> Outcome {
     let mut node = types::Remote::new(&mut client, id);
     assert_eq!(cause(node.small()), Cause::Length(1));
     // At 2000h this node has a domain, where the dictionary has a boolean.
-    for (data, expected) in [(&[2][..], Cause::Unknown(2)), (&[1, 0], Cause::Length(2)), (&[], Cause::Length(0))] {
+    for (data, expected) in [
+        (&[2][..], Cause::Unknown(2)),
+        (&[1, 0], Cause::Length(2)),
+        (&[], Cause::Length(0)),
+    ] {
         rig::RemoteNode::new(&mut client, id).write(entry!(0x2000), data)?;
         assert_eq!(cause(types::Remote::new(&mut client, id).flag()), expected);
     }
@@ -126,7 +142,10 @@ fn streamed_domains_have_accessors_that_take_no_name_from_the_firmware() -> Outc
     node.set_limits_flags(rig::Vec(0).with_x(true))?;
     node.set_password(7)?;
     let od = client.bus().bench().od();
-    assert_eq!((od.set_file(), od.limits_flags().0, od.password()), (rig::Remote::Bus, 1, 7));
+    assert_eq!(
+        (od.set_file(), od.limits_flags().0, od.password()),
+        (rig::Remote::Bus, 1, 7)
+    );
     Ok(())
 }
 
@@ -137,28 +156,42 @@ fn an_eds_gives_arrays_records_strings_and_domains() -> Outcome {
     node.set_set_points(1, -70_000)?;
     assert_eq!([node.set_points(0)?, node.set_points(1)?], [-7, -70_000]);
     assert_eq!(cause(node.set_points(2)), Cause::NoElement(2));
-    assert_eq!(cause(node.set_set_points(usize::MAX, 0)), Cause::NoElement(usize::MAX));
-    assert_eq!(node.set_set_points(0, 1).unwrap_err().abort(), Some(Abort::new(0x0601_0002)));
+    assert_eq!(
+        cause(node.set_set_points(usize::MAX, 0)),
+        Cause::NoElement(usize::MAX)
+    );
+    assert_eq!(
+        node.set_set_points(0, 1).unwrap_err().abort(),
+        Some(Abort::new(0x0601_0002))
+    );
     assert_eq!(node.motor_maker()?, b"Acme");
     node.set_motor_turns(1 << 39)?;
     node.set_program_data(&[0; 100])?;
     assert_eq!(node.program_data()?, [0; 100]);
     node.set_key(3)?;
     let od = client.bus().bench().od();
-    assert_eq!((od.set_points(), od.motor_turns(), od.key()), ([-7, -70_000], 1 << 39, 3));
+    assert_eq!(
+        (od.set_points(), od.motor_turns(), od.key()),
+        ([-7, -70_000], 1 << 39, 3)
+    );
     Ok(())
 }
 
 #[test]
 fn modules_from_a_build_script_with_hooks_or_with_awkward_names_have_it_too() -> Outcome {
     let (mut client, id) = connect(built::Dictionary::new());
-    built::Remote::new(&mut client, id).comm().set_producer_heartbeat(250)?;
+    built::Remote::new(&mut client, id)
+        .comm()
+        .set_producer_heartbeat(250)?;
     assert_eq!(client.bus().bench().od().comm().producer_heartbeat(), 250);
 
     let (mut client, id) = connect(hooks::Values::new());
     let mut node = hooks::Remote::new(&mut client, id);
     assert_eq!(node.get(entry!(0x2001))?, 5);
-    assert_eq!(node.set_limit(101).unwrap_err().abort(), Some(Abort::TOO_HIGH));
+    assert_eq!(
+        node.set_limit(101).unwrap_err().abort(),
+        Some(Abort::TOO_HIGH)
+    );
 
     let (mut client, id) = connect(names::Dictionary::new());
     let mut node = names::Remote::new(&mut client, id);
@@ -208,13 +241,33 @@ fn elements_are_found_whether_their_addresses_are_evenly_spaced_or_not() -> Outc
     let (mut client, id) = connect(Dictionary::new());
     for channel in logic::Id::ALL {
         for element in 0..9 {
-            let mut expected = client.bus().bench().od().logic(channel).condition_operator();
-            expected[element] = Comparison::ALL.into_iter().find(|other| *other != expected[element]).unwrap();
-            Remote::new(&mut client, id).logic(channel).set_condition_operator(element, expected[element])?;
-            assert_eq!(client.bus().bench().od().logic(channel).condition_operator(), expected);
+            let mut expected = client
+                .bus()
+                .bench()
+                .od()
+                .logic(channel)
+                .condition_operator();
+            expected[element] = Comparison::ALL
+                .into_iter()
+                .find(|other| *other != expected[element])
+                .unwrap();
+            Remote::new(&mut client, id)
+                .logic(channel)
+                .set_condition_operator(element, expected[element])?;
+            assert_eq!(
+                client
+                    .bus()
+                    .bench()
+                    .od()
+                    .logic(channel)
+                    .condition_operator(),
+                expected
+            );
         }
     }
-    Remote::new(&mut client, id).table(table::Id::CH2).set_y(10, 251)?;
+    Remote::new(&mut client, id)
+        .table(table::Id::CH2)
+        .set_y(10, 251)?;
     assert_eq!(client.bus().bench().od().table(table::Id::CH2).y()[10], 251);
     Ok(())
 }

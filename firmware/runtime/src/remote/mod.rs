@@ -20,7 +20,12 @@ pub trait Master {
     type Error: From<Misfit>;
 
     /// The bytes of an entry. The type tells how long they may be, and where a text ends.
-    fn read(&mut self, node: NodeId, address: Address, data_type: DataType) -> Result<Vec<u8>, Self::Error>;
+    fn read(
+        &mut self,
+        node: NodeId,
+        address: Address,
+        data_type: DataType,
+    ) -> Result<Vec<u8>, Self::Error>;
 
     /// Writes an entry.
     fn write(&mut self, node: NodeId, address: Address, data: &[u8]) -> Result<(), Self::Error>;
@@ -60,7 +65,9 @@ impl fmt::Display for Misfit {
         write!(f, "{} of node {}: ", self.address, self.node.get())?;
         match self.cause {
             Cause::Length(bytes) => write!(f, "an answer of length {bytes}, which is no {name}"),
-            Cause::Unknown(value) => write!(f, "the dictionary has no meaning for the value {value}"),
+            Cause::Unknown(value) => {
+                write!(f, "the dictionary has no meaning for the value {value}")
+            }
             Cause::OutOfRange => write!(f, "the value does not fit {name}"),
             Cause::NoElement(at) => write!(f, "its array has no element {at}, counted from 0"),
         }
@@ -94,11 +101,19 @@ pub struct Peer<'a, M> {
 
 impl<'a, M: Master> Peer<'a, M> {
     pub fn new(master: &'a mut M, node: NodeId) -> Self {
-        Self { master, node, channel: 0 }
+        Self {
+            master,
+            node,
+            channel: 0,
+        }
     }
 
     pub fn channel(&mut self, channel: usize) -> Peer<'_, M> {
-        Peer { master: self.master, node: self.node, channel }
+        Peer {
+            master: self.master,
+            node: self.node,
+            channel,
+        }
     }
 
     pub fn read<T: Value>(&mut self, field: Field, element: usize) -> Result<T, M::Error> {
@@ -107,7 +122,12 @@ impl<'a, M: Master> Peer<'a, M> {
         Ok(T::decode(data, field.0).map_err(|cause| self.misfit(field, address, cause))?)
     }
 
-    pub fn write<T: Value>(&mut self, field: Field, element: usize, value: T::Given<'_>) -> Result<(), M::Error> {
+    pub fn write<T: Value>(
+        &mut self,
+        field: Field,
+        element: usize,
+        value: T::Given<'_>,
+    ) -> Result<(), M::Error> {
         let address = self.address(field, element)?;
         let data = T::encode(value, field.0).map_err(|cause| self.misfit(field, address, cause))?;
         self.master.write(self.node, address, &data)
@@ -131,7 +151,12 @@ impl<'a, M: Master> Peer<'a, M> {
     }
 
     fn misfit(&self, field: Field, address: Address, cause: Cause) -> Misfit {
-        Misfit { node: self.node, address, data_type: field.0, cause }
+        Misfit {
+            node: self.node,
+            address,
+            data_type: field.0,
+            cause,
+        }
     }
 }
 
@@ -143,7 +168,10 @@ pub trait Object<const INDEX: u16> {
 }
 
 #[doc(hidden)]
-#[diagnostic::on_unimplemented(message = "this object has no sub-index {SUB}", label = "no such sub-index")]
+#[diagnostic::on_unimplemented(
+    message = "this object has no sub-index {SUB}",
+    label = "no such sub-index"
+)]
 pub trait Sub<const SUB: u8> {
     type Value: Value;
     /// One of the types in [`access`].
@@ -163,7 +191,10 @@ pub mod access {
     impl Readable for Ro {}
     impl Readable for Rw {}
 
-    #[diagnostic::on_unimplemented(message = "this entry is read-only", label = "cannot be written")]
+    #[diagnostic::on_unimplemented(
+        message = "this entry is read-only",
+        label = "cannot be written"
+    )]
     pub trait Writable {}
     impl Writable for Wo {}
     impl Writable for Rw {}
@@ -177,7 +208,9 @@ pub trait Entry<D> {
     const FIELD: Field;
 }
 
-impl<D: Object<INDEX, Subs: Sub<SUB>>, const INDEX: u16, const SUB: u8> Entry<D> for At<INDEX, SUB> {
+impl<D: Object<INDEX, Subs: Sub<SUB>>, const INDEX: u16, const SUB: u8> Entry<D>
+    for At<INDEX, SUB>
+{
     type Value = <D::Subs as Sub<SUB>>::Value;
     type Access = <D::Subs as Sub<SUB>>::Access;
     const FIELD: Field = Field(

@@ -92,7 +92,10 @@ impl<B: Bus> Client<B> {
         mut pick: impl FnMut(&Frame) -> Option<T>,
     ) -> Result<Option<T>, Error> {
         let start = self.bus.now();
-        while let Some(frame) = self.bus.receive(timeout.saturating_sub(self.bus.now() - start))? {
+        while let Some(frame) = self
+            .bus
+            .receive(timeout.saturating_sub(self.bus.now() - start))?
+        {
             if let Some(picked) = pick(&frame) {
                 return Ok(Some(picked));
             }

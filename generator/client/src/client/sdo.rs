@@ -37,7 +37,12 @@ impl<B: Bus> Client<B> {
         fit(transfer.into_data(), data_type, is_padded).map_err(failure(node, address))
     }
 
-    fn fetch(&mut self, node: NodeId, address: Address, data_type: DataType) -> Result<Transfer, Error> {
+    fn fetch(
+        &mut self,
+        node: NodeId,
+        address: Address,
+        data_type: DataType,
+    ) -> Result<Transfer, Error> {
         let limit = match (data_type, data_type.size()) {
             (DataType::Domain, _) => DOMAIN,
             (_, None) => STRING,
@@ -45,7 +50,12 @@ impl<B: Bus> Client<B> {
         };
         let in_blocks =
             (data_type == DataType::Domain).then(|| Transfer::block_upload(node, address, limit));
-        self.transfer(node, address, in_blocks, Transfer::upload(node, address, limit))
+        self.transfer(
+            node,
+            address,
+            in_blocks,
+            Transfer::upload(node, address, limit),
+        )
     }
 
     /// Writes an entry. A long value goes in blocks if the node has them, and otherwise in segments.
@@ -150,7 +160,12 @@ impl<B: Bus> Master for Client<B> {
     type Error = Error;
 
     /// A number comes with the length that the node has stated, so that `Remote` notices an entry of another type.
-    fn read(&mut self, node: NodeId, address: Address, data_type: DataType) -> Result<Vec<u8>, Error> {
+    fn read(
+        &mut self,
+        node: NodeId,
+        address: Address,
+        data_type: DataType,
+    ) -> Result<Vec<u8>, Error> {
         let transfer = self.fetch(node, address, data_type)?;
         let (is_padded, data) = (transfer.is_padded(), transfer.into_data());
         match data_type.size() {
@@ -165,7 +180,11 @@ impl<B: Bus> Master for Client<B> {
 }
 
 fn failure(node: NodeId, address: Address) -> impl Fn(SdoError) -> Error + Copy {
-    move |cause| Error::Sdo { node, address, cause }
+    move |cause| Error::Sdo {
+        node,
+        address,
+        cause,
+    }
 }
 
 /// Brings the bytes from a node to the form of their type.

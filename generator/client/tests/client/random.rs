@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 
 /// First bytes that take a transfer further, so that the random answers reach all its phases.
 const COMMANDS: [u8; 18] = [
-    0x00, 0x10, 0x01, 0x0E, 0x1E, 0x20, 0x30, 0x40, 0x41, 0x42, 0x4F, 0x60, 0x81, 0xA0, 0xA1, 0xA2, 0xC0, 0xDD,
+    0x00, 0x10, 0x01, 0x0E, 0x1E, 0x20, 0x30, 0x40, 0x41, 0x42, 0x4F, 0x60, 0x81, 0xA0, 0xA1, 0xA2,
+    0xC0, 0xDD,
 ];
 
 /// A bus on which a frame comes every millisecond.
@@ -47,7 +48,11 @@ impl Bus for Babbler {
 }
 
 fn client(seed: u64) -> Client<Babbler> {
-    let mut client = Client::new(Babbler { random: Rng::with_seed(seed), now: Instant::now(), frames: 0 });
+    let mut client = Client::new(Babbler {
+        random: Rng::with_seed(seed),
+        now: Instant::now(),
+        frames: 0,
+    });
     client.set_timeout(Duration::from_millis(40));
     client
 }
@@ -62,9 +67,16 @@ fn random_answers_end_every_transfer() {
             assert!(data_type.size().is_none_or(|size| size == data.len()));
             read += 1;
         }
-        written += usize::from(client.download(NODE, FILE, &pattern(seed as usize % 45)).is_ok());
+        written += usize::from(
+            client
+                .download(NODE, FILE, &pattern(seed as usize % 45))
+                .is_ok(),
+        );
     }
-    assert!(read > 100 && written > 100, "{read} and {written} have succeeded");
+    assert!(
+        read > 100 && written > 100,
+        "{read} and {written} have succeeded"
+    );
 }
 
 #[test]
@@ -75,6 +87,10 @@ fn random_answers_end_every_scan_and_lss_request() {
         assert!(stations.iter().map(|station| station.node).eq([NODE]));
         let mut lss = client.lss();
         _ = (lss.fastscan(), lss.select([1, 2, 3, 4]), lss.node_ids());
-        _ = (lss.set_node_id(NODE), lss.set_bit_rate(BitRate::DEFAULT), lss.store());
+        _ = (
+            lss.set_node_id(NODE),
+            lss.set_bit_rate(BitRate::DEFAULT),
+            lss.store(),
+        );
     }
 }

@@ -18,7 +18,10 @@ fn run(bus: &mut Node, mut transfer: Transfer) -> Vec<u8> {
         if is_done {
             return transfer.into_data();
         }
-        let frame = bus.receive(Duration::ZERO).unwrap().expect("the node answers");
+        let frame = bus
+            .receive(Duration::ZERO)
+            .unwrap()
+            .expect("the node answers");
         is_done = transfer.receive(&frame).unwrap() == Outcome::Done;
     }
 }
@@ -28,7 +31,10 @@ fn every_length_goes_down_in_segments_and_comes_up_in_blocks() {
     let mut bus = node();
     for data in (0..=LONGEST).map(pattern) {
         run(&mut bus, Transfer::download(NODE, FILE, &data));
-        assert_eq!(run(&mut bus, Transfer::block_upload(NODE, FILE, data.len())), data);
+        assert_eq!(
+            run(&mut bus, Transfer::block_upload(NODE, FILE, data.len())),
+            data
+        );
     }
 }
 
@@ -37,20 +43,27 @@ fn every_length_goes_down_in_blocks_and_comes_up_in_segments() {
     let mut bus = node();
     for data in (0..=LONGEST).map(pattern) {
         run(&mut bus, Transfer::block_download(NODE, FILE, &data));
-        assert_eq!(run(&mut bus, Transfer::upload(NODE, FILE, data.len())), data);
+        assert_eq!(
+            run(&mut bus, Transfer::upload(NODE, FILE, data.len())),
+            data
+        );
     }
 }
 
 #[test]
 fn a_refusal_has_the_nodes_abort_code() {
-    let error = client().download(NODE, Address::new(0x1000, 0), &[0; 4]).unwrap_err();
+    let error = client()
+        .download(NODE, Address::new(0x1000, 0), &[0; 4])
+        .unwrap_err();
     assert_eq!(error.abort(), Some(Abort::new(0x0601_0002)));
 }
 
 #[test]
 fn heartbeats_do_not_stretch_a_time_out_and_are_kept() {
     let mut client = client();
-    client.download(NODE, Address::new(0x1017, 0), &[100, 0]).unwrap();
+    client
+        .download(NODE, Address::new(0x1017, 0), &[100, 0])
+        .unwrap();
     while client.receive(Duration::ZERO).unwrap().is_some() {}
     let start = client.bus().now();
     let error = client.upload(NodeId::new(6).unwrap(), FILE).unwrap_err();
@@ -66,5 +79,10 @@ fn a_stopped_node_answers_again_once_it_is_started() {
     client.nmt(NmtCommand::Stop, Some(NODE)).unwrap();
     assert!(!client.answers(NODE).unwrap());
     client.nmt(NmtCommand::Start, None).unwrap();
-    assert_eq!(client.read(NODE, Address::new(0x1000, 0), DataType::U32).unwrap(), [0; 4]);
+    assert_eq!(
+        client
+            .read(NODE, Address::new(0x1000, 0), DataType::U32)
+            .unwrap(),
+        [0; 4]
+    );
 }

@@ -174,7 +174,7 @@ impl<'a> Api<'a> {
             device,
             lowered,
             named: HashSet::new(),
-streams: false,
+            streams: false,
         };
 
         // A module must not hide a crate that a block's path starts with.
@@ -195,9 +195,9 @@ streams: false,
             group: None,
             channels: None,
             fields: Vec::new(),
-streamed: Vec::new(),
+            streamed: Vec::new(),
         }];
-let mut namers = Vec::new();
+        let mut namers = Vec::new();
         for (at, group) in device
             .groups
             .iter()
@@ -206,15 +206,15 @@ let mut namers = Vec::new();
         {
             let name = modules.name(&group.name, "group");
             root.name(&name.snake, "");
-let mut namer = Namer::reserving(METHOD_NAMES.iter().copied());
-let fields = planner.fields(group, &mut namer);
-namers.push(namer);
+            let mut namer = Namer::reserving(METHOD_NAMES.iter().copied());
+            let fields = planner.fields(group, &mut namer);
+            namers.push(namer);
             parts.push(Part {
                 name: Some(name),
                 group: Some((at, group)),
                 channels: group.channels,
                 fields,
-streamed: Vec::new(),
+                streamed: Vec::new(),
             });
         }
         parts[0].group = device
@@ -228,8 +228,12 @@ streamed: Vec::new(),
         parts[0].fields.extend(planner.unnamed(&mut root));
 
         planner.streams = true;
-        for (part, namer) in parts.iter_mut().zip([&mut root].into_iter().chain(&mut namers)) {
-            part.streamed = (part.group).map_or(Vec::new(), |(_, group)| planner.fields(group, namer));
+        for (part, namer) in parts
+            .iter_mut()
+            .zip([&mut root].into_iter().chain(&mut namers))
+        {
+            part.streamed =
+                (part.group).map_or(Vec::new(), |(_, group)| planner.fields(group, namer));
         }
         parts[0].streamed.extend(planner.unnamed(&mut root));
         Self {
@@ -285,7 +289,10 @@ impl<'a> Planner<'a> {
         };
         let fits = |address| match self.streams {
             true => !list && !self.named.contains(&address),
-            false => first.data_type.size().is_some() || (!list && self.lowered.capacity(address).is_some()),
+            false => {
+                first.data_type.size().is_some()
+                    || (!list && self.lowered.capacity(address).is_some())
+            }
         };
         let alike = |(address, entry): &(Address, &Entry)| {
             entry.data_type == first.data_type && fits(*address)

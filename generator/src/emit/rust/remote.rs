@@ -27,7 +27,11 @@ pub(super) fn text(api: &Api<'_>) -> String {
 
 /// A field's accessors, type and addresses; `None` if it is not on the bus.
 fn line(api: &Api<'_>, part: &Part<'_>, field: &Field<'_>) -> Option<String> {
-    let is_hidden = |address: Address| api.device.object(address.index).is_none_or(|object| object.hidden);
+    let is_hidden = |address: Address| {
+        api.device
+            .object(address.index)
+            .is_none_or(|object| object.hidden)
+    };
     if field.entries().any(|(address, _)| is_hidden(address)) {
         return None;
     }
@@ -47,7 +51,9 @@ fn line(api: &Api<'_>, part: &Part<'_>, field: &Field<'_>) -> Option<String> {
     };
     let kind = api.value_type(field, "").unwrap_or_else(|| BYTES.into());
     let (data_type, addresses) = (field.first().data_type, addresses(part, field));
-    Some(format!("{getter} {setter}{elements}: {kind} = {data_type:?}, {addresses};\n"))
+    Some(format!(
+        "{getter} {setter}{elements}: {kind} = {data_type:?}, {addresses};\n"
+    ))
 }
 
 fn addresses(part: &Part<'_>, field: &Field<'_>) -> String {
@@ -68,7 +74,8 @@ fn shapes(api: &Api<'_>) -> String {
         for entry in &object.entries {
             subs.entry(traits(entry)).or_default().push(entry.sub);
         }
-        let lines = (subs.iter()).map(|(traits, subs)| format!("{traits} {};\n", filled(subs).trim_end()));
+        let lines =
+            (subs.iter()).map(|(traits, subs)| format!("{traits} {};\n", filled(subs).trim_end()));
         let objects = shapes.entry(lines.collect()).or_default();
         objects.push(format!("{:#06X}", object.index));
     }
