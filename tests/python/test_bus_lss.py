@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import struct
 
 import pytest
 from buses import Fake, SerialAdapter, bus, fails, works
@@ -170,3 +171,37 @@ def test_an_empty_bus_and_a_refused_bit_rate_are_errors(tmp_path):
         )
         works(at, "nmt", "reset", "--node-id", 3)
         assert list(serials(at)) == [3]
+
+
+@pytest.mark.parametrize("serial_numbers", [[7], [7, 9]])
+def test_nodes_that_answer_a_fastscan_even_after_they_were_found(serial_numbers):
+    slaves = [
+        {"address": [1, 2, 3, number], "field": 0, "found": False}
+        for number in serial_numbers
+    ]
+
+    def answer(frame):
+        can_id, data = frame
+        replies = []
+        for slave in slaves if can_id == 0x7E5 else []:
+            if data[0] == 0x51:
+                guess, bit, field, following = struct.unpack("<xIBBB", data)
+                if bit == 0x80:
+                    slave["field"] = 0
+                elif (
+                    field != slave["field"] or (guess ^ slave["address"][field]) >> bit
+                ):
+                    continue
+                elif bit == 0:
+                    slave["field"], slave["found"] = following, following < field
+                replies.append((0x7E4, b"\x4f" + bytes(7)))
+            elif data[0] in (0x11, 0x17) and slave["found"]:
+                slave.update({"id": data[1]} if data[0] == 0x11 else {})
+                replies.append((0x7E4, data[:1] + bytes(7)))
+        return replies
+
+    with Fake(answer) as fake:
+        done = bus(fake.address, "lss", "--set-node-id", 9, "--timeout", 400)
+    outcome = (done.returncode, [slave.get("id") for slave in slaves])
+    assert outcome == ((0, [9]) if len(slaves) == 1 else (1, [None, None])), done.stderr
+    assert ("several nodes" in done.stderr) == (len(slaves) == 2)

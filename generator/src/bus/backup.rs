@@ -33,6 +33,14 @@ pub(crate) fn run(
     listed.retain(|address, data| has_all || default(remote, *address).as_ref() != Some(data));
     outlast_rules(remote, &state, &mut listed, report);
 
+    if device.origin != Origin::Spec && !has_all && !listed.is_empty() {
+        let message =
+            "only a spec tells whether the device changes one setting when another is written";
+        let help =
+            "if it does, use --all, so that the settings that have their defaults are applied too";
+        report.push(Finding::note("backup-gap", Span::default(), message).help(help));
+    }
+
     let serial = identity
         .serial_number
         .map(|number| format!(", serial number 0x{number:08X}"));

@@ -113,15 +113,11 @@ impl Session<'_> {
         Progress::name("questions of the fastscan");
         while let Some(address) = self.lss().fastscan().map_err(plain)? {
             if found.contains(&address) {
-                // This node answers a fastscan even after it was found, and so hides those with higher addresses.
-                let message = format!(
-                    "the node with {} hides any others from a fastscan",
-                    describe(address)
-                );
-                return Err(refusal(
-                    message,
-                    format!("choose it with --identity {}", option(address)),
-                ));
+                // This node answers even after it was found, and so hides those with higher addresses. One more
+                // of them is enough to know that there are several.
+                let highest = self.lss().fastscan_from_the_top().map_err(plain)?;
+                found.extend(highest.filter(|highest| !found.contains(highest)));
+                break;
             }
             found.push(address);
         }

@@ -69,9 +69,18 @@ impl<B: Bus> Lss<'_, B> {
     ///
     /// A question waits for a twentieth of the time-out. If a node is slower, the scan is repeated with four times as long.
     pub fn fastscan(&mut self) -> Result<Option<LssAddress>, Error> {
+        self.scan(Fastscan::default())
+    }
+
+    /// Does what [`fastscan`](Self::fastscan) does, but finds the highest address and not the lowest.
+    pub fn fastscan_from_the_top(&mut self) -> Result<Option<LssAddress>, Error> {
+        self.scan(Fastscan::from_the_top())
+    }
+
+    fn scan(&mut self, start: Fastscan) -> Result<Option<LssAddress>, Error> {
         let question = self.client.timeout / QUESTION;
         for (wait, linger) in [(question, question / 10), (4 * question, question)] {
-            let mut scan = Fastscan::default();
+            let mut scan = start;
             for asked in 1.. {
                 // A node that is not there must not be taken for one that is slow.
                 let wait = if asked == 1 {

@@ -125,6 +125,14 @@ impl Fastscan {
     /// The questions for one field: one for each bit, and one that confirms the whole.
     const STEPS: u8 = 33;
 
+    /// A scan that finds the highest address instead. If that is also the lowest, there is only one.
+    pub fn from_the_top() -> Self {
+        Self {
+            address: [u32::MAX; 4],
+            asked: 0,
+        }
+    }
+
     /// The field and the step within it, after the first question.
     fn position(&self) -> Option<(u8, u8)> {
         let asked = self.asked.checked_sub(1)?;
@@ -152,8 +160,8 @@ impl Fastscan {
             (None, false) => return Scan::Nobody,
             (Some((_, 32)), false) => return Scan::Lost,
             (Some((3, 32)), true) => return Scan::Found(self.address),
-            // Each bit is guessed to be 0, so silence means 1.
-            (Some((field, step)), false) => self.address[usize::from(field)] |= 1 << (31 - step),
+            // Silence means that the bit is not as it was guessed.
+            (Some((field, step)), false) => self.address[usize::from(field)] ^= 1 << (31 - step),
             _ => {}
         }
         self.asked += 1;
