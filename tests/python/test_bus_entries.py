@@ -94,6 +94,11 @@ def test_a_read_goes_on_after_an_abort_and_fails(at):
     assert "cannot read 2F00h:00 (Password) on node 5: abort 06010001h" in done.stderr
 
 
+def test_an_empty_error_history_is_no_failure(at):
+    lines = works(at, "read", VALVE, "0x1003", *NODE)
+    assert lines[0] == "1003h:01 Standard error field 1 is empty"
+
+
 def test_a_manual_and_an_eds_name_the_entries_too(at, tmp_path):
     manual, eds = tmp_path / "valve.csv", tmp_path / "valve.eds"
     manual.write_text(

@@ -2,7 +2,8 @@
 
 use super::terminal::{Progress, print};
 use super::{Remote, Res, explain, text};
-use crate::report::Report;
+use crate::report::{Finding, Report};
+use od_client::Abort;
 use od_model::{Address, Outcome, Value};
 
 /// Prints each entry. It goes on after one that the node refuses, but not once the node is silent.
@@ -20,6 +21,13 @@ pub(crate) fn read(
         Progress::name(format!("reading, bytes of {address}"));
         let value = match remote.read(address) {
             Ok(data) => text::decode(entry.data_type, &data),
+            // CiA 301 has the unused places of the error history answer like this.
+            Err(error)
+                if address.index == 0x1003 && error.abort() == Some(Abort::NO_DATA) && !is_raw =>
+            {
+                print(&format!("{} is empty", text::label(device, address)));
+                continue;
+            }
             Err(error) if explain::concerns_one_entry(&error) => {
                 report.push(explain::reading(remote, address, &error));
                 continue;
@@ -60,7 +68,7 @@ pub(super) fn write_bytes(
     remote: &Remote<'_>,
     address: Address,
     data: &[u8],
-) -> Result<(), (bool, Box<crate::report::Finding>)> {
+) -> Result<(), (bool, Box<Finding>)> {
     Progress::name(format!("writing, bytes of {address}"));
     let outcome = remote.write(address, data);
     outcome.map_err(|error| {
