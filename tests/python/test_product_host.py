@@ -14,6 +14,7 @@ from pathlib import Path
 
 import canopen
 import pytest
+from buses import SerialAdapter
 from node import PATIENCE, ROOT, Process, connect, join, odgen
 
 PRODUCTS = os.environ.get("PRODUCTS", "ax030201").split()
@@ -164,6 +165,20 @@ def test_every_pin_answers_at_once_and_with_its_channel_off(build, product, tmp_
                 for pin in outputs if product != "ax030441" else []:
                     sdo.download(0x6310, pin, b"\0\0")
                 sdo.download(0x1010, 1, b"save")
+
+
+def test_host_firmware_answers_through_a_serial_adapter(build):
+    firmware = build("ax030201")
+    with (
+        Process(firmware, "--node-id", 1) as first,
+        connect(first.addresses[0]) as master,
+        SerialAdapter(first.addresses[0]) as adapter,
+    ):
+        device_type = master.remote(1).sdo.upload(0x1000, 0)
+        serial = ["--slcan", adapter.device, "--bit-rate", 125]
+        with Process(firmware, "--node-id", 2, *serial, ports=0):
+            master.expect(0x702, b"\0")
+            assert master.remote(2).sdo.upload(0x1000, 0) == device_type
 
 
 def test_host_firmware_serves_and_joins_a_bus_beside_a_simulator(build):
