@@ -169,8 +169,8 @@ impl Transfer {
     fn advance(&mut self, reply: &Reply) -> Result<(), Breach> {
         reply.needs(if self.is_starting() { 4 } else { 1 })?;
         match (self.phase, reply.0[0] >> 5) {
-            // A server may answer a request for blocks as it does an ordinary one.
-            (Phase::UploadStart | Phase::BlockUploadStart, 2) => self.start_upload(reply),
+            // A request for blocks has a switch threshold of 0, so CiA 301 allows no ordinary answer to it.
+            (Phase::UploadStart, 2) => self.start_upload(reply),
             (Phase::UploadSegment, 0) => self.take_segment(reply),
             (Phase::DownloadStart, 3) => {
                 self.start_download();
