@@ -163,7 +163,7 @@ def test_a_new_project_builds_cleanly_and_passes_its_test(board, test, tmp_path)
     done = odgen("release", project)
     assert done.returncode == 0, done.stderr
     suffixes = [""] if board == "host" else [".bin", ".elf", ".hex"]
-    stem = "4-hooked-channels"
+    stem = "4_hooked_channels"
     assert {file.name for file in (project / "release").iterdir()} == {
         name + suffix
         for name in (stem, f"{stem}-other")
