@@ -18,7 +18,7 @@ const PARTS: &[&str] = &[
     "od-macros",
     "scripts/ensure-targets.sh",
 ];
-/// Folders that no project needs.
+/// The folders of a crate that no project needs.
 const SKIPPED: &[&str] = &["target", "tests", "tree"];
 /// In `tree/`, Cargo's own files have this suffix, because Cargo packages no folder that has a manifest.
 const DISGUISE: &str = ".in";
@@ -65,9 +65,11 @@ fn add(root: &Path, name: &str, list: &mut String) -> io::Result<()> {
         );
         return Ok(());
     }
+    let is_crate = path.join("Cargo.toml").is_file();
     let children = fs::read_dir(path)?.map(|child| Ok(child?.file_name().to_string_lossy().into()));
     let mut children: Vec<String> = children.collect::<io::Result<_>>()?;
     children.sort();
-    children.retain(|child| !child.starts_with('.') && !SKIPPED.contains(&child.as_str()));
+    children
+        .retain(|child| !(child.starts_with('.') || is_crate && SKIPPED.contains(&child.as_str())));
     (children.iter()).try_for_each(|child| add(root, &format!("{name}/{child}"), list))
 }

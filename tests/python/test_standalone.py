@@ -36,6 +36,11 @@ def test_a_project_holds_no_path_of_this_computer(project, tmp_path):
     assert (runtime / "src/lib.rs").is_file()
 
 
+def test_the_copy_has_the_templates_that_the_command_is_built_from(project):
+    for folder in ("generator/templates", "generator/project/templates"):
+        assert contents(project / "vendor/odgen" / folder) == contents(ROOT / folder)
+
+
 def test_the_package_has_a_link_to_every_file_that_a_project_gets(project):
     made_up = {".gitattributes", ".gitignore", "SHA256SUMS"}
     tree = ROOT / "generator/tree"
