@@ -1,4 +1,4 @@
-"""The shell examples of the docs run, and their links lead somewhere."""
+"""The shell examples of the docs run, their links lead somewhere, and their tables are whole."""
 
 import os
 import re
@@ -54,3 +54,16 @@ def test_links_lead_to_files_and_headings(page):
                 re.sub(r"[^\w -]", "", title).lower().replace(" ", "-")
                 for title in titles
             ]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_line_of_a_table_is_a_row_with_all_its_cells(page):
+    prose = re.sub(r"```.*?```", "", page.read_text(), flags=re.DOTALL)
+    for table in re.findall(r"(?m)^\|.*\n(?:.+\n)*", prose):
+        rows = table.replace("\\|", "").splitlines()
+        assert [row for row in rows if row.count("|") != rows[0].count("|")] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_no_merge_conflict_is_left(page):
+    assert re.findall(r"(?m)^[<>]{7} .*", page.read_text()) == []
