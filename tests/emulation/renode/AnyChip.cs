@@ -29,7 +29,9 @@ namespace Antmicro.Renode.Peripherals.Odgen
 
         public new void WriteDoubleWord(long offset, uint value)
         {
-            if(offset == CCCR && off && (value & INIT) == 0) machine.ScheduleAction(IController.Recovery, _ => off = false);
+            // Only the write that clears INIT starts a recovery. Another one's timer could end the next bus-off.
+            if(offset == CCCR && off && (base.ReadDoubleWord(CCCR) & ~value & INIT) != 0)
+                machine.ScheduleAction(IController.Recovery, _ => off = false);
             if(offset == NBTP && (base.ReadDoubleWord(CCCR) & CCE) != 0) Timing = value;
             base.WriteDoubleWord(offset, value);
         }
