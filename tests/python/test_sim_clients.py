@@ -81,7 +81,10 @@ def test_a_client_that_never_reads_holds_nobody_up():
             b"t12380011223344556677\r" * 500_000 + b"t60584000200000000000\r"
         )
         talker.settimeout(6 * PATIENCE)
-        assert talker.recv(100) == b"t58584F00200007000000\r"
+        answers, reply = talker.makefile("rb"), b"t58584F00200007000000\r"
+        # The boot-up may or may not come before the reply.
+        seen = answers.read(len(reply)).removeprefix(b"t705100\r")
+        assert seen + answers.read(len(reply) - len(seen)) == reply
 
 
 def test_the_trace_names_entries_values_and_aborts():
