@@ -13,6 +13,9 @@ device:
   bit_rate: 125
   lss_restarts: true
 
+variants:
+  updatable: {cia301: {program: true}}   # Takes new firmware over CAN. The manual lists no such objects.
+
 enums:
   Source:
     type: u8

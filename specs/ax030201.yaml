@@ -15,6 +15,9 @@ device:
 
 params: {inputs: 8, outputs: 8}
 
+variants:
+  updatable: {cia301: {program: true}}   # Takes new firmware over CAN. The manual lists no such objects.
+
 enums:
   # Settings name a source by one number here, so only the blocks see these.
   Source: {type: u8, values: {unused: 0, input: 1, can: 2}}

@@ -13,6 +13,9 @@ device:
   bit_rate: 125
   lss_restarts: true
 
+variants:
+  updatable: {cia301: {program: true}}   # Takes new firmware over CAN. The manual lists no such objects.
+
 enums:
   Source: {type: u8, values: {unused: 0, input: 1, can: 2, constant: 3, math: 4, logic: 5, table: 6, conditional: 7, latch: 8}}
   PullDownFirst: {type: u8, values: {floating: 0, down: 1, up: 2}}

@@ -21,6 +21,7 @@ variants:
   compact:
     params: {inputs: 6, outputs: 5, pids: 1, tables: 3, logic_blocks: 1, math_blocks: 2}
     device: {product_code: 0xAB031201, ports: 1}
+  updatable: {cia301: {program: true}}   # Takes new firmware over CAN. The manual lists no such objects.
 
 enums:
   Source:

@@ -19,6 +19,7 @@ variants:
   dual:
     params: {inputs: 2, tables: 4, logic_blocks: 1, math_blocks: 2}
     device: {product_code: 0xAB031511}
+  updatable: {cia301: {program: true}}   # Takes new firmware over CAN. The manual lists no such objects.
 
 enums:
   Source: {type: u8, values: {unused: 0, can: 1, input: 2, table: 3, logic: 4, math: 5, constant: 6, supply: 7, temperature: 8}}

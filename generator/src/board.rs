@@ -37,15 +37,23 @@ pub(crate) fn keep_to_bit_rates(
     Some(())
 }
 
-/// Checks a device against a ready-made board with the pin map in `file`. Returns the module of that map,
-/// and the board's bit rates.
+/// What a build takes from a ready-made board and its pin map.
+#[derive(Clone, Debug)]
+pub(crate) struct Wired {
+    /// The module of the pin map.
+    pub(crate) rust: String,
+    /// The linker's arguments that define the slots of an update.
+    pub(crate) slots: Vec<String>,
+}
+
+/// Checks a device against a ready-made board with the pin map in `file`. It also returns the board's bit rates.
 #[cfg(feature = "boards")]
 pub(crate) fn wire(
     device: &Device,
     name: &str,
     file: &std::path::Path,
     report: &mut Report,
-) -> Option<(String, Vec<u16>)> {
+) -> Option<(Wired, Vec<u16>)> {
     let needs = od_project::Needs {
         stem: &spell::stem(device),
         device,
@@ -64,7 +72,11 @@ pub(crate) fn wire(
             format!("{}: {warning}", file.display()),
         ));
     }
-    Some((board.rust(), board.bit_rates()))
+    let wired = Wired {
+        rust: board.rust(),
+        slots: board.slot_arguments(),
+    };
+    Some((wired, board.bit_rates()))
 }
 
 /// The numbers of the outputs that can be set to a negative signal. By convention the field `bottom` of a block

@@ -33,6 +33,8 @@ pub struct Build {
     bit_rates: Option<Vec<u16>>,
     /// A ready-made board's name and pin map.
     board: Option<(String, PathBuf)>,
+    /// The name of the package's program that is its bootloader.
+    bootloader: Option<String>,
     stem: String,
 }
 
@@ -41,8 +43,10 @@ pub struct Build {
 pub struct Generated {
     rust: String,
     eds: String,
-    /// The module of the pin map, if there is a board.
-    pins: Option<String>,
+    /// What comes of the pin map, if there is a board.
+    wired: Option<board::Wired>,
+    /// Whether the device has program download.
+    has_program: bool,
     /// The bit rates that the device was kept to.
     bit_rates: Option<Vec<u16>>,
     /// The names of all the spec's variants.
@@ -67,6 +71,7 @@ impl Build {
             follows_env: false,
             bit_rates: None,
             board: None,
+            bootloader: None,
             stem: STEM.to_owned(),
         }
     }
@@ -110,6 +115,18 @@ impl Build {
         }
     }
 
+    /// Names the program of this package that is its bootloader, for a spec with `program: true`.
+    ///
+    /// The linker then gets the symbol `__is_bootloader` for that program. In a variant with program download it
+    /// gets `__has_bootloader` for all programs, and the crate gets `cfg(program)`. With a ready-made board, it
+    /// also gets the addresses of the slots.
+    pub fn bootloader(self, program: impl Into<String>) -> Self {
+        Self {
+            bootloader: Some(program.into()),
+            ..self
+        }
+    }
+
     /// Names the files that [`run`](Self::run) writes, for a crate with several dictionaries.
     pub fn file_stem(self, stem: impl Into<String>) -> Self {
         Self {
@@ -146,16 +163,16 @@ impl Build {
         let input = pipeline::open(&self.spec, report)?;
         let variants = input.variants();
         let mut device = input.into_device(self.variant.as_deref(), report)?;
-        let (pins, bit_rates) = match &self.board {
+        let (wired, bit_rates) = match &self.board {
             #[cfg(feature = "boards")]
             Some((name, file)) => {
-                let (rust, mut possible) = board::wire(&device, name, file, report)?;
+                let (wired, mut possible) = board::wire(&device, name, file, report)?;
                 possible.retain(|rate| {
                     self.bit_rates
                         .as_ref()
                         .is_none_or(|given| given.contains(rate))
                 });
-                (Some(rust), Some(possible))
+                (Some(wired), Some(possible))
             }
             _ => (None, self.bit_rates.clone()),
         };
@@ -166,7 +183,8 @@ impl Build {
         Some(Generated {
             rust,
             eds,
-            pins,
+            wired,
+            has_program: device.info.program,
             bit_rates,
             variants,
             warnings: String::new(),
@@ -208,9 +226,9 @@ impl Build {
         ];
         files.extend(
             generated
-                .pins
+                .wired
                 .iter()
-                .map(|pins| ("pins.rs".to_owned(), pins)),
+                .map(|wired| ("pins.rs".to_owned(), &wired.rust)),
         );
         for (name, text) in files {
             let path = Path::new(&dir).join(name);
@@ -230,6 +248,9 @@ impl Build {
             if let Some(name) = &self.variant {
                 println!("cargo::rustc-cfg=variant={name:?}");
             }
+        }
+        if let Some(bootloader) = &self.bootloader {
+            link_with(bootloader, generated);
         }
         if self.stem == STEM {
             self.record(generated);
@@ -254,6 +275,7 @@ impl Build {
                 record::PINS,
                 self.board.as_ref().and_then(|(_, pins)| absolute(pins)),
             ),
+            (record::BOOTLOADER, self.bootloader.clone()),
             (record::SYSTEM, env::var("CARGO_CFG_TARGET_OS").ok()),
         ] {
             if let Some(value) = value {
@@ -261,6 +283,24 @@ impl Build {
             }
         }
     }
+}
+
+/// Tells the compiler and the linker what [`Build::bootloader`] describes.
+fn link_with(bootloader: &str, generated: &Generated) {
+    println!("cargo::rustc-check-cfg=cfg(program)");
+    if generated.has_program {
+        println!("cargo::rustc-cfg=program");
+    }
+    if !env::var("CARGO_CFG_TARGET_OS").is_ok_and(|system| system == "none") {
+        return;
+    }
+    for argument in generated.wired.iter().flat_map(|wired| &wired.slots) {
+        println!("cargo::rustc-link-arg-bins={argument}");
+    }
+    if generated.has_program {
+        println!("cargo::rustc-link-arg-bins=--defsym=__has_bootloader=1");
+    }
+    println!("cargo::rustc-link-arg-bin={bootloader}=--defsym=__is_bootloader=1");
 }
 
 impl Generated {

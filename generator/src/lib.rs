@@ -33,6 +33,8 @@ mod report;
 #[cfg(feature = "cli")]
 mod settings;
 #[cfg(feature = "cli")]
+mod signing;
+#[cfg(feature = "cli")]
 mod sim;
 mod spec;
 

@@ -75,6 +75,19 @@ impl Input {
         }
     }
 
+    /// Whether it has program download, as written or in any variant. It reports nothing of them.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_program(&self, report: &Report) -> bool {
+        let Source::Spec(spec) = &self.source else {
+            return false;
+        };
+        let variants = spec.variants();
+        let mut variants = (variants.iter().map(|name| Some(name.as_str()))).chain([None]);
+        variants.any(|variant| {
+            (spec.resolve(variant, &mut report.aside())).is_some_and(|device| device.info.program)
+        })
+    }
+
     /// The tables of defaults that a manual has.
     #[cfg(feature = "cli")]
     pub(crate) fn updates(&self) -> &[od_model::update::DraftUpdate] {

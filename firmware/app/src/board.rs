@@ -1,7 +1,7 @@
 //! What the main loop needs from hardware.
 
 use od_runtime::nor_flash::NorFlash;
-use od_runtime::pins::Pins;
+use od_runtime::pins::{Drive, Pins};
 use od_runtime::{BitRate, BusState, Config, Dictionary, Domains, Frame, Instant, Port};
 
 /// A board, just started.
@@ -64,6 +64,12 @@ pub trait Board {
     /// Brings the measurements of the pins up to date. Called every millisecond if there are blocks, or
     /// once the program has called [`App::board`](crate::App::board).
     fn measure(&mut self) {}
+
+    /// Switches every output off, because a master has stopped the program for an update.
+    fn release_outputs(&mut self) {
+        let pins = self.pins();
+        (1..=u8::MAX).for_each(|pin| pins.drive(pin, Drive::Off));
+    }
 
     /// Lights the run and the error indicator, or not.
     fn show(&mut self, _run: bool, _error: bool) {}

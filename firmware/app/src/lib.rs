@@ -22,14 +22,18 @@ pub use settings::Settings;
 pub use unique::serial_number;
 
 use od_runtime::block::Blocks;
-use od_runtime::{Application, Dictionary, Event, Node};
+use od_runtime::program::{self, Program};
+use od_runtime::{Application, Dictionary, Domains, Event, Node, WithProgram};
 
 /// A node and its function blocks, running on a board.
 #[repr(C)] // The code for a Cortex-M0+ is smallest with the node at the start.
-pub struct App<D: Dictionary, K, B: Board> {
-    node: Node<D, B::Flash, B::Domains>,
+pub struct App<D: Dictionary, K, B: Board, S = <B as Board>::Domains> {
+    node: Node<D, B::Flash, S>,
     main_loop: MainLoop<K, B>,
 }
+
+/// An [`App`] whose firmware a master can replace. `P` is the board's updater.
+pub type UpdatableApp<D, K, B, P> = App<D, K, B, WithProgram<<B as Board>::Domains, P>>;
 
 impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
     /// Powers the node on.
@@ -45,12 +49,30 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
     /// the stack and then moves it, and a small chip has no room for that copy.
     #[inline(always)]
     pub fn unstarted(od: D, blocks: K, parts: Parts<B>) -> Self {
+        const { program::refuse_without_program::<D>() };
         Self {
             node: Node::unstarted(od, parts.flash, parts.domains, parts.config),
             main_loop: MainLoop::new(blocks, parts.board),
         }
     }
 
+    /// Does what [`unstarted`](Self::unstarted) does, for a device whose spec has `program: true`.
+    #[inline(always)]
+    pub fn with_program<P: Program>(
+        od: D,
+        blocks: K,
+        parts: Parts<B>,
+        updater: P,
+    ) -> UpdatableApp<D, K, B, P> {
+        let domains = WithProgram::new(parts.domains, updater);
+        App {
+            node: Node::unstarted(od, parts.flash, domains, parts.config),
+            main_loop: MainLoop::new(blocks, parts.board),
+        }
+    }
+}
+
+impl<D: Dictionary, K: Blocks, B: Board, S: Domains> App<D, K, B, S> {
     /// Loads the stored settings, and has the boot-up frame ready.
     pub fn power_on(&mut self) {
         self.main_loop.power_on(&mut self.node);
@@ -73,7 +95,7 @@ impl<D: Dictionary, K: Blocks, B: Board> App<D, K, B> {
     }
 
     /// The node, and through it the dictionary.
-    pub fn node(&mut self) -> &mut Node<D, B::Flash, B::Domains> {
+    pub fn node(&mut self) -> &mut Node<D, B::Flash, S> {
         &mut self.node
     }
 

@@ -2,7 +2,7 @@
 
 use crate::Board;
 use od_runtime::block::Blocks;
-use od_runtime::{Application, Dictionary, Event, Frame, Instant, Node, Port, Schedule};
+use od_runtime::{Application, Dictionary, Domains, Event, Frame, Instant, Node, Port, Schedule};
 
 /// The period of the function blocks, in microseconds.
 const CYCLE: u32 = 1000;
@@ -17,7 +17,7 @@ const FAREWELL: u32 = 50_000;
 /// The most frames that [`Board::observe`] gets to see in one go.
 const BURST: usize = 4;
 
-type NodeOn<D, B> = Node<D, <B as Board>::Flash, <B as Board>::Domains>;
+type NodeOn<D, B, S> = Node<D, <B as Board>::Flash, S>;
 
 /// Runs a node that it does not own, so that od-embassy can lend the node to other tasks between two steps.
 pub struct MainLoop<K, B> {
@@ -53,7 +53,7 @@ impl<K: Blocks, B: Board> MainLoop<K, B> {
 
     /// Loads the stored settings, and has the boot-up frame ready.
     #[inline(always)]
-    pub fn power_on<D: Dictionary>(&mut self, node: &mut NodeOn<D, B>) {
+    pub fn power_on<D: Dictionary>(&mut self, node: &mut NodeOn<D, B, impl Domains>) {
         let now = self.board.now();
         (self.next_cycle, self.next_housekeeping) = (now, now);
         node.power_on(now);
@@ -75,7 +75,7 @@ impl<K: Blocks, B: Board> MainLoop<K, B> {
     #[inline(always)]
     pub fn step<D: Dictionary, A: Application<D>>(
         &mut self,
-        node: &mut NodeOn<D, B>,
+        node: &mut NodeOn<D, B, impl Domains>,
         application: &mut A,
         mut on_event: impl FnMut(Event),
     ) {
@@ -127,7 +127,7 @@ impl<K: Blocks, B: Board> MainLoop<K, B> {
 
     /// The microseconds until the next step, unless a frame comes first.
     #[inline(always)]
-    pub fn idle_micros<D: Dictionary>(&mut self, node: &NodeOn<D, B>) -> u32 {
+    pub fn idle_micros<D: Dictionary>(&mut self, node: &NodeOn<D, B, impl Domains>) -> u32 {
         let now = self.board.now();
         let mut micros = now.micros_until(node.next_deadline());
         micros = micros.min(now.micros_until(self.next_housekeeping));
@@ -145,7 +145,7 @@ impl<K: Blocks, B: Board> MainLoop<K, B> {
 
     fn handle_events<D: Dictionary>(
         &mut self,
-        node: &mut NodeOn<D, B>,
+        node: &mut NodeOn<D, B, impl Domains>,
         application: &mut impl Application<D>,
         on_event: &mut impl FnMut(Event),
     ) {
@@ -159,10 +159,14 @@ impl<K: Blocks, B: Board> MainLoop<K, B> {
             }
             (self.schedule).event(application, node, self.board.pins(), event);
             on_event(event);
+            // This comes last, so that nothing switches an output on again.
+            if node.is_program_stopped() && event == Event::ProgramStopped {
+                self.board.release_outputs();
+            }
         }
     }
 
-    fn transmit<D: Dictionary>(&mut self, node: &mut NodeOn<D, B>, port: Port) {
+    fn transmit<D: Dictionary>(&mut self, node: &mut NodeOn<D, B, impl Domains>, port: Port) {
         if B::OBSERVES {
             self.transmit_observed(node, port);
         } else {
@@ -172,7 +176,11 @@ impl<K: Blocks, B: Board> MainLoop<K, B> {
 
     /// The board observes frames together with the dictionary. The node holds that while it transmits, so
     /// the frames are copied, and shown afterwards.
-    fn transmit_observed<D: Dictionary>(&mut self, node: &mut NodeOn<D, B>, port: Port) {
+    fn transmit_observed<D: Dictionary>(
+        &mut self,
+        node: &mut NodeOn<D, B, impl Domains>,
+        port: Port,
+    ) {
         while node.has_frames(port) {
             let (mut sent, mut count) = ([None::<Frame>; BURST], 0);
             node.transmit(port, |frame| {
@@ -192,7 +200,7 @@ impl<K: Blocks, B: Board> MainLoop<K, B> {
         }
     }
 
-    fn keep_house<D: Dictionary>(&mut self, node: &mut NodeOn<D, B>, now: Instant) {
+    fn keep_house<D: Dictionary>(&mut self, node: &mut NodeOn<D, B, impl Domains>, now: Instant) {
         self.board.feed_watchdog();
         for &port in node.ports() {
             node.set_bus_state(port, self.board.bus_state(port));

@@ -33,6 +33,9 @@ pub struct Host {
     /// Pin commands are wanted, and standard input is not being read yet.
     awaits_pins: bool,
     trace: Option<Trace>,
+    /// The file that is the flash, beside which an update is recorded.
+    #[cfg(feature = "update")]
+    pub(crate) flash_file: Option<std::path::PathBuf>,
 }
 
 fn failed(what: fmt::Arguments<'_>, error: &io::Error) -> io::Error {
@@ -72,6 +75,8 @@ impl Host {
             pins: SimulatedPins::default(),
             awaits_pins: false,
             trace,
+            #[cfg(feature = "update")]
+            flash_file: options.flash.clone(),
         };
         board.connect(options, &adapters)?;
         let mut config = Config::default();
@@ -256,6 +261,10 @@ impl Board for Host {
             io::stderr(),
             "note: a master asked for the bootloader, which a PC lacks"
         );
+    }
+
+    fn release_outputs(&mut self) {
+        self.pins.release_outputs();
     }
 
     fn measure(&mut self) {

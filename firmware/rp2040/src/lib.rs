@@ -10,6 +10,8 @@ mod can;
 mod io;
 mod spi;
 mod system;
+#[cfg(feature = "update")]
+pub mod update;
 
 pub use cortex_m::singleton;
 pub use cortex_m_rt::entry;
@@ -18,9 +20,9 @@ pub use od_app::chip::Inboxes;
 pub use system::take_peripherals;
 
 use embassy_rp::flash::{Blocking, ERASE_SIZE, Flash};
-use embassy_rp::peripherals::FLASH;
-use embassy_rp::rom_data;
+use embassy_rp::peripherals::{FLASH, WATCHDOG};
 use embassy_rp::watchdog::Watchdog;
+use embassy_rp::{Peri, rom_data};
 use embassy_time::Duration;
 use io::Peripherals;
 use od_app::chip::{self, Settings};
@@ -51,8 +53,7 @@ pub fn start_with<const CHANNELS: usize, const PORTS: usize, const FRAMES: usize
     inboxes: &'static mut Inboxes<PORTS, FRAMES>,
 ) -> Parts<Chip<CHANNELS>> {
     let peripherals = embassy_rp::init(Default::default());
-    let mut watchdog = Watchdog::new(peripherals.WATCHDOG);
-    watchdog.start(Duration::from_micros(WATCHDOG_MICROS.into()));
+    let watchdog = start_watchdog(peripherals.WATCHDOG);
     system::serve_gpio_interrupt(on_gpio);
     inboxes.install();
     let mut io = Peripherals::new();
@@ -76,6 +77,13 @@ pub fn start_with<const CHANNELS: usize, const PORTS: usize, const FRAMES: usize
         domains: (),
         config,
     }
+}
+
+#[inline(always)]
+fn start_watchdog(peripheral: Peri<'static, WATCHDOG>) -> Watchdog {
+    let mut watchdog = Watchdog::new(peripheral);
+    watchdog.start(Duration::from_micros(WATCHDOG_MICROS.into()));
+    watchdog
 }
 
 extern "C" fn on_gpio() {

@@ -40,6 +40,13 @@ pub fn take_peripherals<const CHANNELS: usize>(
     Some(unsafe { embassy_rp::Peripherals::steal() })
 }
 
+/// The flash, for an update.
+#[cfg(feature = "update")]
+pub fn steal_flash() -> embassy_rp::Peri<'static, embassy_rp::peripherals::FLASH> {
+    // SAFETY: a blocking driver keeps no state, and the node is the one caller of both of its copies.
+    unsafe { embassy_rp::peripherals::FLASH::steal() }
+}
+
 pub fn feed_watchdog() {
     // The counter takes two steps a microsecond (erratum RP2040-E1).
     pac::WATCHDOG
@@ -63,7 +70,7 @@ pub fn serve_gpio_interrupt(handler: extern "C" fn()) {
 }
 
 /// The core's own reset would leave the pins as they are. The watchdog's switches the outputs off.
-fn reset() -> ! {
+pub fn reset() -> ! {
     pac::WATCHDOG.ctrl().modify(|w| w.set_trigger(true));
     loop {
         cortex_m::asm::wfe();

@@ -1,6 +1,7 @@
 //! A device's own logic, apart from what it runs on.
 
 use crate::pins::Pins;
+use crate::tables::Services;
 use crate::{Dictionary, Domains, Event, Node};
 use embedded_storage::nor_flash::NorFlash;
 
@@ -12,7 +13,8 @@ pub trait Application<D: Dictionary> {
     /// The milliseconds from one [`tick`](Self::tick) to the next. With 0 there are no ticks.
     const PERIOD_MS: u16 = 10;
 
-    /// Called after power-on and after every reset node, when the stored settings have been loaded.
+    /// Called after power-on and after every reset node, when the stored settings have been loaded, and also
+    /// when a master starts the program again after it has [stopped](Event::ProgramStopped) it.
     /// Set up inputs and put the logic into its first state here.
     fn start(&mut self, _node: &mut Node<D, impl NorFlash, impl Domains>, _pins: &mut dyn Pins) {}
 
@@ -55,7 +57,11 @@ impl Schedule {
         pins: &mut dyn Pins,
         event: Event,
     ) {
-        if event == Event::ResetApplication {
+        if node.is_program_stopped() && event != Event::ProgramStopped {
+            return;
+        }
+        let has_program = const { D::SERVICES.has(Services::PROGRAM) };
+        if event == Event::ResetApplication || has_program && event == Event::ProgramStarted {
             if A::PERIOD_MS != 0 {
                 self.elapsed = 0;
             }
@@ -72,7 +78,7 @@ impl Schedule {
         node: &mut Node<D, impl NorFlash, impl Domains>,
         pins: &mut dyn Pins,
     ) {
-        if A::PERIOD_MS != 0 {
+        if A::PERIOD_MS != 0 && !node.is_program_stopped() {
             self.elapsed += 1;
             if self.elapsed >= A::PERIOD_MS {
                 self.elapsed = 0;

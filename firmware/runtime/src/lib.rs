@@ -23,6 +23,8 @@ mod fault;
 mod frame;
 mod node;
 pub mod pins;
+#[doc(hidden)]
+pub mod program;
 #[cfg(feature = "remote")]
 pub mod remote;
 mod storage;
@@ -42,6 +44,8 @@ pub use embedded_storage::nor_flash;
 pub use fault::{DetailedFault, FaultDetails};
 pub use frame::Frame;
 pub use node::{Config, Domains, Instant, Leds, Node, Pattern};
+#[doc(inline)]
+pub use program::WithProgram;
 pub use storage::{Group, NoFlash, StorageError};
 pub use types::{BitRate, BusState, Event, FaultId, NmtCommand, NmtState, NodeId, Port};
 

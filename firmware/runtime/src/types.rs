@@ -169,4 +169,9 @@ pub enum Event {
     },
     /// A master asks for the bootloader. The confirmation is waiting to be transmitted.
     Bootloader,
+    /// A master has stopped the program, to load new firmware. The board switches its outputs off. Switch off all
+    /// else here, because the application is not called again until the program starts.
+    ProgramStopped,
+    /// A master has started the stopped program again, without new firmware.
+    ProgramStarted,
 }

@@ -18,6 +18,8 @@ mod alarm;
 mod flash;
 mod io;
 mod system;
+#[cfg(feature = "update")]
+pub mod update;
 
 pub use cortex_m::singleton;
 pub use cortex_m_rt::entry;

@@ -70,6 +70,14 @@ pub fn take_peripherals<const CHANNELS: usize>(
     Some(unsafe { embassy_stm32::Peripherals::steal() })
 }
 
+/// The peripherals, for the flash and the watchdog of an update.
+#[cfg(feature = "update")]
+pub fn steal() -> embassy_stm32::Peripherals {
+    // SAFETY: the flash's driver keeps no state, and the node is the one caller of both of its copies. The watchdog
+    // is taken only by the bootloader, in which nothing else runs.
+    unsafe { embassy_stm32::Peripherals::steal() }
+}
+
 pub fn feed_watchdog() {
     pac::IWDG
         .kr()

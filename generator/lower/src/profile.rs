@@ -109,6 +109,7 @@ fn services(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants
         ),
         (!sources::bus_values(device).is_empty(), Services::WRITERS),
         (has_factory, Services::FACTORY),
+        (device.info.program, Services::PROGRAM),
         (has_versions, Services::VERSIONS),
         (!detailed(device).is_empty(), Services::DETAILS),
         (

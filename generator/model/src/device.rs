@@ -44,6 +44,10 @@ pub struct Info {
     pub timed_exceptions: BTreeSet<u16>,
     /// Whether an RPDO's deadline runs before its first frame.
     pub awaited_rpdos: bool,
+    /// Whether the node serves the program download of CiA 302-3.
+    pub program: bool,
+    /// The ed25519 public key whose signature an update must have.
+    pub update_key: Option<[u8; 32]>,
 }
 
 impl Info {

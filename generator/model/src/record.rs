@@ -15,5 +15,7 @@ pub const BIT_RATES: &str = "ODGEN_BUILT_BIT_RATES";
 pub const BOARD: &str = "ODGEN_BUILT_BOARD";
 /// The absolute path of that board's pin map.
 pub const PINS: &str = "ODGEN_BUILT_PINS";
+/// The name of the project's program that is its bootloader, if it has one.
+pub const BOOTLOADER: &str = "ODGEN_BUILT_BOOTLOADER";
 /// Rust's `target_os`, which is `none` for a chip.
 pub const SYSTEM: &str = "ODGEN_BUILT_SYSTEM";

@@ -5,11 +5,12 @@ mod any_chip;
 #[cfg(feature = "cli")]
 mod command;
 mod ready_made;
+mod slots;
 
 #[cfg(feature = "cli")]
 pub use command::{
-    BoardOptions, Built, Product, Shipped, SourceOptions, build, firmware, make_executable, new,
-    upgrade,
+    BoardOptions, Built, Product, Release, Shipped, SourceOptions, build, firmware,
+    make_executable, new, upgrade,
 };
 pub use ready_made::ReadyMade;
 

@@ -11,6 +11,7 @@ mod remote;
 mod resume;
 mod terminal;
 mod text;
+pub(crate) mod update;
 pub(crate) mod watch;
 
 pub(crate) use remote::Remote;

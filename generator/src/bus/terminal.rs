@@ -9,6 +9,8 @@ const DELAY: Duration = Duration::from_millis(500);
 /// How often progress is shown on a terminal, where it replaces itself, and in a log, where it does not.
 const REDRAW: Duration = Duration::from_millis(100);
 const LOG: Duration = Duration::from_secs(2);
+/// The characters of a bar.
+const BAR: usize = 30;
 
 /// The progress of the running command, on standard error.
 pub(crate) struct Progress {
@@ -17,12 +19,15 @@ pub(crate) struct Progress {
     due: Option<Instant>,
     /// How many characters of it are on the terminal.
     drawn: usize,
+    /// Whether it is shown as a bar.
+    is_bar: bool,
 }
 
 static PROGRESS: Mutex<Progress> = Mutex::new(Progress {
     what: String::new(),
     due: None,
     drawn: 0,
+    is_bar: false,
 });
 
 impl Progress {
@@ -40,16 +45,37 @@ impl Progress {
         });
     }
 
+    /// Does what [`name`](Self::name) does, for bytes that are shown as a bar from the first on.
+    pub(super) fn bar(what: &str) {
+        Self::with(|progress| {
+            progress.what = what.to_owned();
+            (progress.due, progress.is_bar) = (Some(Instant::now()), true);
+        });
+    }
+
+    /// Shows no more progress until other work is named.
+    pub(super) fn end() {
+        Self::with(|progress| (progress.due, progress.is_bar) = (None, false));
+    }
+
     /// Says how much of that work is done.
     pub(crate) fn count(done: usize, total: Option<usize>) {
         Self::with(|progress| {
             if progress.due.is_none_or(|due| Instant::now() < due) {
                 return;
             }
-            let of = total
-                .map(|total| format!(" of {total}"))
-                .unwrap_or_default();
-            let line = format!("{}: {done}{of}", progress.what);
+            let line = match total {
+                Some(total) if progress.is_bar => {
+                    let percent = done * 100 / total.max(1);
+                    let bar = "#".repeat(percent * BAR / 100);
+                    format!(
+                        "{} [{bar:BAR$}] {percent:3}% of {total} bytes",
+                        progress.what
+                    )
+                }
+                Some(total) => format!("{}: {done} of {total}", progress.what),
+                None => format!("{}: {done}", progress.what),
+            };
             let mut out = io::stderr();
             if out.is_terminal() {
                 progress.drawn = progress.drawn.max(line.chars().count());

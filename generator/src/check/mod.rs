@@ -4,6 +4,7 @@ mod communication;
 mod factory;
 pub(crate) mod node;
 mod pdos;
+mod program;
 mod rules;
 mod structure;
 mod tables;
@@ -27,6 +28,7 @@ pub(crate) fn run(device: &Device, report: &mut Report) {
     checker.values();
     checker.communication();
     checker.factory();
+    checker.program();
     checker.pdos();
     checker.tables();
     checker.rules();

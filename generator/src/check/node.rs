@@ -42,7 +42,8 @@ fn unserved(device: &Device) -> Option<Finding> {
             .all(|entry| entry.role.is_none() && !entry.hook)
     };
     for object in device.visible().filter(plain) {
-        if let Some(service) = missing_service(object) {
+        let is_served = device.info.program && super::program::is_its_object(object);
+        if let Some(service) = missing_service(object).filter(|_| !is_served) {
             services.entry(service).or_default().push(object);
         }
     }

@@ -137,6 +137,9 @@ Examples:
         /// The folder to build in
         #[arg(short, long, value_name = "DIR")]
         output: PathBuf,
+        /// Sign the .update file with this private key
+        #[arg(long, value_name = "KEY")]
+        sign: Option<PathBuf>,
     },
     /// Start a firmware project of your own
     #[command(after_help = "\
@@ -160,6 +163,29 @@ Examples:
   odgen release
   odgen release my-node --variant small -o releases/1.2")]
     Release(Release),
+    /// Make a key pair for signed updates: write the private key, and print the public one for the spec
+    #[command(after_help = "\
+Examples:
+  odgen keygen ~/keys/valve.pem")]
+    Keygen {
+        /// The file for the private key. It must be new, and outside every project
+        #[arg(value_name = "KEY")]
+        file: PathBuf,
+    },
+    /// Sign an .update file
+    #[command(after_help = "\
+Examples:
+  odgen sign release/valve.update --key ~/keys/valve.pem")]
+    Sign {
+        /// The .update file
+        image: PathBuf,
+        /// The private key
+        #[arg(long, value_name = "KEY")]
+        key: PathBuf,
+        /// The file to write [default: IMAGE]
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
     /// Move a project to the crates of this odgen
     #[command(after_help = "\
 Examples:
@@ -283,6 +309,9 @@ pub(super) struct Release {
     /// The folder for the files [default: release, in the project]
     #[arg(short, long, value_name = "DIR")]
     pub(super) output: Option<PathBuf>,
+    /// Sign the .update files with this private key
+    #[arg(long, value_name = "KEY")]
+    pub(super) sign: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]

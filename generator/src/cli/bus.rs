@@ -3,9 +3,10 @@
 use super::bus_args::{Bus, Lss, Nmt, Target, Verb};
 use super::run::Run;
 use crate::bus::watch::Watch;
-use crate::bus::{Progress, Remote, apply, backup, entries, lss, network, watch};
+use crate::bus::{Progress, Remote, apply, backup, entries, lss, network, update, watch};
 use crate::report::Finding;
 use crate::settings::{self, LineReader};
+use crate::signing;
 use od_client::{Client, Link, NmtCommand};
 use od_model::{Device, Span};
 use std::time::Duration;
@@ -44,6 +45,14 @@ fn dispatch(run: &mut Run, args: &Bus) -> Option<()> {
             &lss_request(options, args),
             &mut run.report,
         ),
+        Verb::Update {
+            image,
+            node_id,
+            no_confirm,
+        } => {
+            let image = signing::read_image(image, &mut run.report)?;
+            update::run(&mut connect(run, args)?, *node_id, &image, !no_confirm)
+        }
         Verb::Read { target, keys, raw } => {
             let device = device(run, target)?;
             let addresses = LineReader::new(&device).addresses(keys, &mut run.report)?;

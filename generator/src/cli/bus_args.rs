@@ -142,6 +142,20 @@ Examples:
         #[arg(long, value_name = "S", value_parser = seconds)]
         seconds: Option<Duration>,
     },
+    /// Load new firmware into a node. Its outputs are off meanwhile
+    #[command(after_help = "\
+Examples:
+  odgen bus update release/valve.update --node-id 5 --socketcan can0")]
+    Update {
+        /// The .update file of `odgen firmware` or `odgen release`
+        image: PathBuf,
+        /// The node, from 1 to 127
+        #[arg(long, value_name = "N", value_parser = node)]
+        node_id: NodeId,
+        /// Leave the new firmware on trial, so that a reset brings the old one back. A second update confirms it
+        #[arg(long)]
+        no_confirm: bool,
+    },
 }
 
 #[derive(Debug, Args)]

@@ -11,6 +11,7 @@ mod product;
 mod release;
 mod run;
 mod show;
+mod update;
 mod watch;
 
 use crate::import;
@@ -65,7 +66,8 @@ fn dispatch(run: &mut Run, command: Command) -> Option<()> {
             source,
             board,
             output,
-        } => product::firmware(run, &source, &board, &output),
+            sign,
+        } => product::firmware(run, &source, &board, &output, sign.as_deref()),
         Command::New {
             dir,
             spec,
@@ -81,6 +83,8 @@ fn dispatch(run: &mut Run, command: Command) -> Option<()> {
             &dir,
         ),
         Command::Release(args) => release::run(run, &args),
+        Command::Keygen { file } => update::keygen(run, &file),
+        Command::Sign { image, key, output } => update::sign(run, &image, &key, output.as_deref()),
         Command::Upgrade { dir, source } => product::upgrade(run, &dir, &source),
         Command::Completions { shell } => {
             let mut script = Vec::new();

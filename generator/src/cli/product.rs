@@ -2,6 +2,7 @@
 
 use super::args::Source;
 use super::run::Run;
+use super::update::Sealer;
 use crate::check::node;
 use crate::emit::spell;
 use crate::files::shipped;
@@ -38,8 +39,13 @@ pub(super) fn firmware(
     source: &Source,
     board: &BoardOptions,
     dir: &Path,
+    key: Option<&Path>,
 ) -> Option<()> {
     let device = run.device(source)?;
+    let sealer = Sealer::open(run, key)?;
+    let has_program = device.info.program;
+    sealer.require_use(run, has_program)?;
+    sealer.advise(run, &device);
     if let Some(finding) = node::own_code(&device) {
         let help = format!(
             "start a project with `odgen new DIR --spec {} --board BOARD`",
@@ -48,8 +54,10 @@ pub(super) fn firmware(
         run.report.push(finding.help(help));
         return None;
     }
-    let executable = with_product(run, source, board, device, None, |product| {
-        od_project::firmware(product, board, dir)
+    let executable = with_product(run, source, board, device, None, has_program, |product| {
+        sealer.with_release(product.needs.device, |release| {
+            od_project::firmware(product, board, release, dir)
+        })
     })?;
     run.deliver(None, format!("{}\n", executable.display()))
 }
@@ -64,9 +72,16 @@ pub(super) fn new(run: &mut Run, source: &Source, board: &BoardOptions, dir: &Pa
         )?),
         _ => None,
     };
-    with_product(run, source, board, device, imported.as_deref(), |product| {
-        od_project::new(product, board, dir)
-    })
+    let has_program = input.has_program(&run.report);
+    with_product(
+        run,
+        source,
+        board,
+        device,
+        imported.as_deref(),
+        has_program,
+        |product| od_project::new(product, board, dir),
+    )
 }
 
 pub(super) fn upgrade(run: &mut Run, dir: &Path, source: &SourceOptions) -> Option<()> {
@@ -79,6 +94,7 @@ fn with_product<T>(
     options: &BoardOptions,
     mut device: Device,
     imported: Option<&str>,
+    has_program: bool,
     action: impl FnOnce(&Product<'_>) -> Result<T, Box<dyn Error>>,
 ) -> Option<T> {
     let rates = (options.bit_rates()).map_or_else(|error| run.fail("project", error), Some)?;
@@ -107,6 +123,7 @@ fn with_product<T>(
         },
         rust: &rust,
         eds: &eds,
+        has_program,
         shipped: SHIPPED,
     };
     action(&product).map_or_else(|error| run.fail("project", error), Some)

@@ -3,6 +3,7 @@
 use super::args::Release;
 use super::output::Output;
 use super::run::Run;
+use super::update::Sealer;
 use crate::board;
 use crate::emit::{html, spell};
 use crate::pipeline::{self, Input, Stems};
@@ -12,6 +13,7 @@ use od_project::Built;
 
 /// Writes the files of every variant, or none if one of them fails.
 pub(super) fn run(run: &mut Run, args: &Release) -> Option<()> {
+    let sealer = Sealer::open(run, args.sign.as_deref())?;
     let first = build(run, args, args.variant.as_deref())?;
     let input = pipeline::open(&first.spec, &mut run.report)?;
     let others = match args.variant {
@@ -20,11 +22,13 @@ pub(super) fn run(run: &mut Run, args: &Release) -> Option<()> {
     };
     let mut stems = Stems::default();
     // Each build replaces the program of the one before, so its files are read first.
-    let mut variants = vec![files(run, &input, &first, &mut stems)?];
+    let mut variants = vec![files(run, &input, &first, &sealer, &mut stems)?];
     for variant in &others {
         let built = build(run, args, Some(variant))?;
-        variants.push(files(run, &input, &built, &mut stems)?);
+        variants.push(files(run, &input, &built, &sealer, &mut stems)?);
     }
+    let mut names = variants.iter().flatten();
+    sealer.require_use(run, names.any(|(name, _)| name.ends_with(".update")))?;
     let folder = (args.output.clone()).unwrap_or_else(|| args.dir.join("release"));
     let programs: Vec<_> = variants
         .iter()
@@ -69,6 +73,7 @@ fn files(
     run: &mut Run,
     input: &Input,
     built: &Built,
+    sealer: &Sealer,
     stems: &mut Stems,
 ) -> Option<Vec<(String, Vec<u8>)>> {
     let mut device = run.resolve(input, &built.spec, built.variant.as_deref())?;
@@ -87,7 +92,9 @@ fn files(
     }
     let stem = spell::stem(&device);
     let reference = html::text(&device).map_or_else(|error| run.fail("output", error), Some)?;
-    let mut files = (built.files(&stem)).map_or_else(|error| run.fail("project", error), Some)?;
+    sealer.advise(run, &device);
+    let files = sealer.with_release(&device, |release| built.files(release));
+    let mut files = files.map_or_else(|error| run.fail("project", error), Some)?;
     files.push((format!("{stem}.eds"), built.eds.clone().into()));
     files.push((format!("{stem}.html"), reference.into()));
     Some(files)

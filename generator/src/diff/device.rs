@@ -86,6 +86,8 @@ impl Diff<'_> {
             timed_tpdos,
             timed_exceptions,
             awaited_rpdos,
+            program,
+            update_key,
             // `identity` compares these three, and the variant only says which device was asked for.
             vendor_id: _,
             product_code: _,
@@ -224,6 +226,15 @@ impl Diff<'_> {
                 let negated = what.starts_with("TPDOs");
                 self.flag(what, from != negated, to != negated, breaks);
             }
+        }
+        if self.comparable("program download", [*program, new.program]) {
+            let what = "serves program download";
+            self.flag(what, *program, new.program, masters_if(*program));
+            // Whoever has signed updates so far, or has left them unsigned, can no longer load any.
+            let [from, to] = [update_key, &new.update_key]
+                .map(|key| key.map_or("none".to_owned(), |key| crate::emit::spell::key(&key)));
+            let breaks = masters_if(*program && new.update_key.is_some());
+            self.differ("key for updates", &from, &to, breaks);
         }
         for number in timed_exceptions.union(&new.timed_exceptions) {
             let [from, to] = [old, new].map(|info| info.is_timed(*number));

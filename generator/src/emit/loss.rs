@@ -356,6 +356,8 @@ impl Losses {
         let Info {
             bit_rates,
             lss_restarts,
+            program,
+            update_key,
             comments,
             node_id,
             bit_rate,
@@ -378,7 +380,7 @@ impl Losses {
             granularity: _,
             dummies: _,
         } = info;
-        let facts: [(_, _, &[Target]); 9] = [
+        let facts: [(_, _, &[Target]); 11] = [
             (
                 "the device's name and capabilities",
                 origin != Origin::Manual,
@@ -409,6 +411,8 @@ impl Losses {
                 file_revision.is_some_and(|revision| revision != 0),
                 &[Eds, Dcf, Spec],
             ),
+            ("that the node serves program download", *program, &[]),
+            ("the key for updates", update_key.is_some(), &[]),
             ("the second port", *second_port, &[]),
             ("when LSS restarts the node", *lss_restarts, &[]),
             (

@@ -35,6 +35,22 @@ pub(crate) fn identity(device: &Device, sub: u8) -> Option<u32> {
     own.filter(|own| *own != 0).or(stated).or(own)
 }
 
+/// An entry of 1018h as a node shows it, whatever the file's header says.
+#[cfg(feature = "cli")]
+pub(crate) fn shown_identity(device: &Device, sub: u8) -> u32 {
+    let entry = device.entry(Address::new(0x1018, sub));
+    let number = entry.and_then(|entry| entry.initial()?.as_int());
+    number
+        .and_then(|number| number.try_into().ok())
+        .unwrap_or(0)
+}
+
+/// A public key as a spec has it.
+#[cfg(feature = "cli")]
+pub(crate) fn key(key: &[u8; 32]) -> String {
+    key.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 /// The bit rate that a node starts with, in kbit/s: the stated one, else 125 if it has that, else its lowest.
 pub(crate) fn bit_rate(device: &Device) -> u16 {
     let (rates, usual) = (&device.info.bit_rates, od_runtime::BitRate::DEFAULT.kbits());

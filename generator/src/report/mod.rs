@@ -36,7 +36,7 @@ impl FileId {
 }
 
 /// A file that was read, as text.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct File {
     pub(crate) path: PathBuf,
     pub(crate) text: Arc<str>,
@@ -209,6 +209,15 @@ impl Report {
     #[cfg(feature = "cli")]
     pub(crate) fn findings(&self) -> &[Finding] {
         &self.findings
+    }
+
+    /// A report with the same files and no findings, for work whose findings are not wanted.
+    #[cfg(feature = "cli")]
+    pub(crate) fn aside(&self) -> Self {
+        Self {
+            files: self.files.clone(),
+            ..Self::default()
+        }
     }
 
     /// Forgets the findings so far, and keeps the files.

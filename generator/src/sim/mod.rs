@@ -5,6 +5,7 @@ mod start;
 
 pub(crate) use start::apply_settings;
 
+use crate::emit::eds;
 use commands::Commands;
 use od_host::NodeOptions;
 use od_model::Device;
@@ -22,10 +23,15 @@ pub(crate) fn run(mut device: Device, options: &NodeOptions) -> Result<(), Box<d
     let names = entries.map(|(address, entry)| (address, entry.name.as_str(), entry.data_type));
     let commands = Commands::new(&device, &lowered);
     let command = |od: &mut _, line: &str| commands.run(od, line);
+    let program = device.info.program.then(|| {
+        let eds = eds::text(&device, eds::Options::default());
+        (od_update::host_id(&eds), device.info.update_key)
+    });
     Ok(od_host::simulate(
         lowered.dictionary(),
         names,
         options,
+        program,
         command,
     )?)
 }

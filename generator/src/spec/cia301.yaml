@@ -18,6 +18,7 @@ fragments:
       heartbeat: {type: u16, default: 0}
       error_behaviour: {type: u8, default: 1}
       sdo_parameters: {type: bool, default: true}
+      program: {type: bool, default: false}
     objects:
       profile: {index: 0x1000, label: Device type, type: u32, access: ro, default: device_type}
       error_register: {index: 0x1001, label: Error register, type: u8, access: ro, pdo: true, default: 0}
@@ -90,3 +91,32 @@ fragments:
         subs:
           1: {name: request, label: COB-ID client to server, default: node + 0x600}
           2: {name: reply, label: COB-ID server to client, default: node + 0x580}
+      program_data: {if: program, index: 0x1F50, label: Program data, labels: "Program {i} data", type: domain, access: wo, length: 1}
+      program_control:
+        if: program
+        index: 0x1F51
+        label: Program control
+        labels: Program {i} control
+        description: 0 stops the program, 1 starts it, 3 clears the flash for an image, and 80h confirms new firmware.
+        type: u8
+        length: 1
+        default: 1
+        command: true
+      program_id:
+        if: program
+        index: 0x1F56
+        label: Program software identification
+        labels: Program {i} identification
+        type: u32
+        access: ro
+        length: 1
+      flash_status:
+        if: program
+        index: 0x1F57
+        label: Flash status identification
+        labels: Program {i} flash status
+        description: Bit 0 is set while the flash is busy. Bits 1 to 7 say why an image was refused.
+        type: u32
+        access: ro
+        length: 1
+        default: 0

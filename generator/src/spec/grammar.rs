@@ -342,6 +342,11 @@ const DEVICE: Shape = Fields(&[&[
         "The type codes that an RPDO may map as padding",
     ),
     ("ports", Scalar, "The number of CAN ports, 1 or 2"),
+    (
+        "update_key",
+        Scalar,
+        "The public key whose signature an update must have, from `odgen keygen`",
+    ),
 ]]);
 pub(super) const PDO: Shape = Fields(&[&[
     ("map", List(&Scalar), "The entries that it carries"),

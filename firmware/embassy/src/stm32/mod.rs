@@ -8,6 +8,8 @@ mod bxcan;
 #[cfg(feature = "fdcan")]
 mod fdcan;
 mod flash;
+#[cfg(feature = "update")]
+pub mod update;
 
 #[cfg(feature = "bxcan")]
 pub use bxcan::{Buffers, Bxcan};

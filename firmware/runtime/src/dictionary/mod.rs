@@ -38,6 +38,10 @@ pub trait Dictionary {
     #[doc(hidden)]
     const TABLES: Option<&'static Tables> = None;
 
+    /// The public key whose signature an update must have, if the spec names one.
+    #[doc(hidden)]
+    const UPDATE_KEY: Option<&'static [u8; 32]> = None;
+
     #[doc(hidden)]
     type Memory: Memory;
 

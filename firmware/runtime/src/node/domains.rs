@@ -1,5 +1,6 @@
 //! Data that is too large for the dictionary.
 
+use crate::program::{Memo, Program, Status};
 use crate::{Abort, Address};
 
 /// The application's side of the DOMAIN entries that have no `capacity`.
@@ -23,6 +24,17 @@ pub trait Domains {
 
     /// The node is powered on or reset.
     fn reset(&mut self) {}
+
+    /// The program behind 1F50h, which only `WithProgram` has.
+    #[doc(hidden)]
+    fn program(&mut self) -> Option<(&mut dyn Program, &mut Memo)> {
+        None
+    }
+
+    #[doc(hidden)]
+    fn program_status(&self) -> Option<Status> {
+        None
+    }
 }
 
 impl Domains for () {

@@ -16,6 +16,7 @@ mod nmt;
 mod parameters;
 mod pdo;
 mod port;
+mod program;
 mod saving;
 mod sdo;
 mod sync;
@@ -173,6 +174,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         if self.clock.is_due() {
             self.poll_timers();
         }
+        if self.has_program() {
+            self.poll_program();
+        }
     }
 
     /// When [`poll`](Self::poll) is next needed, unless a frame comes or the dictionary changes first.
@@ -203,6 +207,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         if core::mem::take(&mut self.reset_unreported) {
             return Some(Event::ResetApplication);
         }
+        if self.has_program()
+            && let Some(event) = self.program_event()
+        {
+            return Some(event);
+        }
         for &port in self.ports() {
             self.ports.select(port as u8);
             let state = self.ports.current();
@@ -222,8 +231,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         asked.then_some(Event::Bootloader)
     }
 
-    /// Runs the function blocks for one millisecond.
+    /// Runs the function blocks for one millisecond, unless the [program is stopped](Self::is_program_stopped).
     pub fn run_blocks(&mut self, blocks: &mut impl Blocks, pins: &mut dyn Pins) {
+        if self.is_program_stopped() {
+            return;
+        }
         let was_reset = core::mem::take(&mut self.blocks_stale);
         let changed = self.od.take_signals(signal::SETTING) != 0;
         self.with_context(pins, |context| {

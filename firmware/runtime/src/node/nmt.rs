@@ -40,6 +40,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             Some(NmtCommand::Start) => NmtState::Operational,
             Some(NmtCommand::Stop) => NmtState::Stopped,
             Some(NmtCommand::EnterPreOperational) => NmtState::PreOperational,
+            Some(NmtCommand::ResetNode) if self.resets_chip() => return self.restart_program(),
             Some(NmtCommand::ResetNode) => return self.reset_node(),
             Some(NmtCommand::ResetCommunication) => return self.reset_communication(),
             None => return,
@@ -142,6 +143,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         let damaged = !self.load_stored(true);
         self.od.set(0x1001, 0, number, 0);
         dictionary::communication::clear_error_field(&mut self.od, number);
+        if self.has_program() {
+            self.show_program();
+        }
 
         // Every service reads all its parameters, so none is left to follow.
         bytes::clear(self.od.waiting_parameters(number));

@@ -158,6 +158,8 @@ impl Services {
         DETAILS = 1 << 21;
         /// TPDOs that ignore changes of their data beside others that do not.
         MIXED_TPDOS = 1 << 22;
+        /// The program download of CiA 302-3.
+        PROGRAM = 1 << 23;
     });
 
     pub const ALL: Self = Self(u32::MAX);

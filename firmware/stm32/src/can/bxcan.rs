@@ -25,7 +25,7 @@ const LONGEST_FRAME_MICROS: u32 = 20_000;
 /// Whether the second controller is the first port, and the first controller the second.
 static CROSSED: AtomicBool = AtomicBool::new(false);
 
-fn registers(port: Port) -> Can {
+pub fn registers(port: Port) -> Can {
     if (port == Port::First) != CROSSED.load(Ordering::Relaxed) {
         CAN1
     } else {

@@ -3,8 +3,12 @@
 #[cfg_attr(feature = "stm32g0b1", path = "g0.rs")]
 #[cfg_attr(not(feature = "stm32g0b1"), path = "f2f4.rs")]
 mod controller;
+#[cfg(all(feature = "update", not(feature = "stm32g0b1")))]
+mod polled;
 
 pub use controller::SECTOR;
+#[cfg(all(feature = "update", not(feature = "stm32g0b1")))]
+pub use polled::erase_while_polled;
 
 use crate::system;
 use core::ops::Range;
@@ -21,6 +25,12 @@ pub struct Flash(Driver);
 impl Flash {
     pub(crate) fn new(peripheral: Peri<'static, peripherals::FLASH>) -> Self {
         Self(Driver::new_blocking(peripheral))
+    }
+
+    /// Erases whole sectors, which may be larger than those of the settings.
+    #[cfg(all(feature = "update", not(feature = "stm32g0b1")))]
+    pub(crate) fn erase_any(&mut self, offsets: Range<u32>) -> Result<(), Error> {
+        controller::erase_any(&mut self.0, offsets)
     }
 }
 

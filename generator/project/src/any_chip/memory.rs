@@ -1,6 +1,7 @@
 //! Where the program, the settings and the variables go.
 
 use super::table::{Facts, Region};
+use crate::slots::{self, Slots};
 
 /// Where every STM32 has its flash. embassy counts offsets from here.
 const FLASH_BASE: u32 = 0x0800_0000;
@@ -18,6 +19,8 @@ pub struct Memory {
     pub ram: Region,
     /// Two banks of whole sectors, or the reason why there are none.
     pub settings: Result<Region, String>,
+    /// The parts for an update, if the chip has room for them.
+    pub slots: Option<Slots>,
 }
 
 /// The regions that follow each other without a gap, from an address on.
@@ -54,10 +57,12 @@ impl Memory {
             regions.truncate(1);
         }
         let flash = joined(flash_start, &regions);
+        let settings = settings(chip, &regions, flash, stored);
         Self {
             flash,
             ram: joined(ram_start, &run(&chip.ram, ram_start)),
-            settings: settings(chip, &regions, flash, stored),
+            slots: (settings.as_ref().ok()).and_then(|settings| slots(chip, &regions, settings)),
+            settings,
         }
     }
 
@@ -111,4 +116,26 @@ fn settings(
         size: size(region),
         sector: region.sector,
     })
+}
+
+fn slots(chip: &Facts, regions: &[Region], settings: &Region) -> Option<Slots> {
+    // A chip starts from the flash's base, and embassy does not wait for the second bank of a G0.
+    let regions = match chip.flash_controller {
+        _ if regions.first()?.start != FLASH_BASE => return None,
+        "g0x1" => &regions[..1],
+        _ => regions,
+    };
+    let word = match chip.flash_controller {
+        name if name.starts_with("h7") => 32,
+        name if name.starts_with("h5") || name.starts_with("u5") => 16,
+        _ => 8,
+    };
+    let sectors = regions.iter();
+    let sectors =
+        sectors.flat_map(|region| slots::sectors(region.start..region.end(), region.sector));
+    Slots::plan(
+        &Vec::from_iter(sectors),
+        &(settings.start..settings.end()),
+        word,
+    )
 }

@@ -3,6 +3,7 @@
 use super::AnyChip;
 use super::memory::Memory;
 use crate::ready_made::fit::has_blocks;
+use crate::slots::{self, Slots};
 use crate::{Needs, Result};
 use minijinja::{Value, context};
 use od_model::{Device, Role};
@@ -17,17 +18,20 @@ macro_rules! template {
 }
 
 /// The parts that the templates of every project include, and the files that only these projects have.
-pub const TEMPLATES: [(&str, &str); 5] = [
+pub const TEMPLATES: [(&str, &str); 6] = [
     template!("dependencies.toml"),
     template!("clocks.rs"),
     template!("main.rs"),
     template!("chip.rs"),
+    template!("faults.rs"),
     template!("memory.x"),
 ];
 
 /// About the flash that the runtime and embassy take for a device with the default services, by its controller.
 const BXCAN_CODE: usize = 26 << 10;
 const FDCAN_CODE: usize = 31 << 10;
+/// About what program download adds to that, without signatures.
+const UPDATE_CODE: usize = 10 << 10;
 /// The RAM of a received frame in embassy's queue.
 const FRAME: usize = 32;
 /// Up to this size of flash, the compiler is asked for the smallest code.
@@ -46,10 +50,10 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Refuses a device that cannot fit.
-    pub fn new(chip: &AnyChip, needs: &Needs<'_>) -> Result<Self> {
+    /// Refuses a device that cannot fit. `has_program` says whether any of its variants has program download.
+    pub fn new(chip: &AnyChip, needs: &Needs<'_>, has_program: bool) -> Result<Self> {
         let (name, stem, lowered) = (chip.name(), needs.stem, od_lower::lower(needs.device)?);
-        let memory = Memory::new(&chip.facts, lowered.stored_size().try_into()?);
+        let mut memory = Memory::new(&chip.facts, lowered.stored_size().try_into()?);
         let (ram, flash) = (memory.ram.size as usize, memory.program_size() as usize);
         let frames = (ram / 8 / FRAME).min(crate::ready_made::fit::queued_frames(needs.device));
         let stack = if has_blocks(needs.device) {
@@ -85,6 +89,29 @@ impl Plan {
                 (code + lowered.table_size()) >> 10
             ));
         }
+        let least = code + UPDATE_CODE + lowered.table_size();
+        let too_small = |slots: &Slots| slots.active.len() < least;
+        if !has_program {
+            memory.slots = None;
+        } else if memory.slots.as_ref().is_none_or(too_small) {
+            let message = slots::no_room(stem, name, memory.slots.take().as_ref());
+            if needs.device.info.program {
+                return Err(message.into());
+            }
+            warnings.push(format!(
+                "{message}; the project cannot build such a variant"
+            ));
+        }
+        if memory
+            .slots
+            .as_ref()
+            .is_some_and(|slots| slots.page >= SLOW_SECTOR)
+        {
+            warnings.push(format!(
+                "the {name} answers nothing for up to 4 s while it clears its flash for an update; \
+                 `odgen bus update` waits, and other masters need an SDO time-out of 5 s"
+            ));
+        }
         warnings.extend(unconnected(needs.device).map(|what| format!("{stem} has {what}")));
         Ok(Self {
             chip: chip.clone(),
@@ -95,13 +122,20 @@ impl Plan {
         })
     }
 
+    /// Whether the project gets a bootloader.
+    pub fn has_slots(&self) -> bool {
+        self.memory.slots.is_some()
+    }
+
     /// What every project for a chip needs to know, and what the templates of this module do.
     pub fn context(&self) -> Value {
         let (AnyChip { facts, family }, memory) = (&self.chip, &self.memory);
         let (part, core) = facts.name.split_once('-').unwrap_or((&facts.name, ""));
         let address = |address: u32| format!("{address:#010X}");
         let settings = memory.settings.as_ref().ok();
-        let is_slow = settings.is_some_and(|settings| settings.sector >= SLOW_SECTOR);
+        let slots = memory.slots.as_ref();
+        let is_slow = settings.is_some_and(|settings| settings.sector >= SLOW_SECTOR)
+            || slots.is_some_and(|slots| slots.page >= SLOW_SECTOR);
         context! {
             is_any => true,
             name => facts.name.as_str(),
@@ -128,6 +162,11 @@ impl Plan {
             ram_start => address(memory.ram.start),
             ram_kb => memory.ram.size >> 10,
             stack_kb => self.stack >> 10,
+            slots => slots.map(|slots| context! {
+                symbols => Vec::from_iter(slots.symbols().into_iter().map(|(name, address)| context! { name, address })),
+                page_kb => slots.page >> 10,
+                skips_settings => settings.is_some_and(|settings| slots.bootloader.contains(&settings.start)),
+            }),
             no_settings => memory.settings.as_ref().err().map(String::as_str),
             settings => settings.map(|settings| context! {
                 is_first => memory.has_settings_first(),

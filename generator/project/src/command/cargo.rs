@@ -70,11 +70,13 @@ pub fn build_project(root: &Path, variant: &str) -> Result<String> {
 }
 
 /// Builds the crate in `root`, and returns its executable. `CARGO_TARGET_DIR` wins over `target_dir`.
+/// `too_large` is the error for a program that overflows the flash, if the usual one would mislead.
 pub fn build(
     root: &Path,
     package: &str,
     chip: Option<&Chip>,
     target_dir: &Path,
+    too_large: Option<String>,
 ) -> Result<PathBuf> {
     let given = env::var_os("CARGO_TARGET_DIR").filter(|dir| !dir.is_empty());
     let target_dir = std::path::absolute(given.map_or(target_dir.to_owned(), PathBuf::from))?;
@@ -107,7 +109,8 @@ pub fn build(
     match (cargo.wait()?.success(), chip, overflow) {
         (true, ..) => Ok(target_dir.join(format!("{target}/release/{package}{suffix}"))),
         (false, Some(chip), Some(region)) => {
-            Err(format!("the product does not fit the {region} of the {}", chip.name).into())
+            let usual = format!("the product does not fit the {region} of the {}", chip.name);
+            Err((too_large.filter(|_| region == "FLASH").unwrap_or(usual)).into())
         }
         (false, ..) => Err(format!("cargo could not build {}", root.display()).into()),
     }

@@ -7,6 +7,7 @@ use ihex::Record;
 use object::LittleEndian;
 use object::elf::PT_LOAD;
 use object::read::elf::{ElfFile32, ProgramHeader};
+use std::ops::Range;
 
 const ERASED: u8 = 0xFF;
 const RAM_START: u32 = 0x2000_0000;
@@ -57,10 +58,55 @@ impl Image {
         })
     }
 
+    /// The address after its last byte.
+    pub fn end(&self) -> u32 {
+        let last = self.pieces.last();
+        last.map_or(self.start, |(address, data)| address + data.len() as u32)
+    }
+
+    /// Whether it has a byte at an address.
+    pub fn covers(&self, address: u32) -> bool {
+        self.byte(address).is_some()
+    }
+
+    fn byte(&self, address: u32) -> Option<u8> {
+        let mut pieces = self.pieces.iter();
+        pieces.find_map(|(start, data)| data.get(address.checked_sub(*start)? as usize).copied())
+    }
+
+    /// What it has in a part of the flash, from the start of that part on.
+    pub fn part(&self, addresses: &Range<u32>) -> Vec<u8> {
+        let end = self.end().min(addresses.end);
+        let bytes = (addresses.start..end).map(|address| self.byte(address));
+        bytes.map(|byte| byte.unwrap_or(ERASED)).collect()
+    }
+
+    /// The pieces of this bootloader that a program lacks. An update carries only what the program has in its
+    /// `slot`, so it is an error if the program has anything else that the bootloader does not have too. On the
+    /// RP2040 both have the second stage of the ROM's boot.
+    pub fn beyond(&self, program: &Self, slot: &Range<u32>) -> Result<Vec<(u32, Vec<u8>)>> {
+        let own = program.pieces.iter();
+        let mut own = own.flat_map(|(start, data)| (*start..).zip(data));
+        let is_stray =
+            |(at, byte): &(u32, &u8)| !slot.contains(at) && self.byte(*at) != Some(**byte);
+        if let Some((address, _)) = own.find(is_stray) {
+            let message = format!(
+                "the program has data at {address:#010X}, outside the slot that an update replaces"
+            );
+            return Err(message.into());
+        }
+        let pieces = self.pieces.iter().filter_map(|(start, data)| {
+            let shared = (0..data.len()).find(|n| !program.covers(start + *n as u32))?;
+            Some((start + shared as u32, data[shared..].to_vec()))
+        });
+        Ok(pieces.collect())
+    }
+
     /// The line of flash and RAM use; an error if the flash is too small, or too little is left for the stack.
-    pub fn usage(&self, stem: &str, board: &ReadyMade) -> Result<String> {
+    /// `slot` is the flash that a program with a bootloader has.
+    pub fn usage(&self, stem: &str, board: &ReadyMade, slot: Option<u32>) -> Result<String> {
         let (name, flash, ram) = (board.chip.name, self.flash, self.ram);
-        let (flash_size, ram_size) = (board.map.flash_size, board.chip.ram_size);
+        let (flash_size, ram_size) = (slot.unwrap_or(board.map.flash_size), board.chip.ram_size);
         // The linker knows only the largest variant of the chip.
         if flash > flash_size {
             let message =

@@ -2,20 +2,23 @@
 
 mod board;
 mod cargo;
+mod elf;
 mod image;
+mod outputs;
 mod release;
 mod scaffold;
 mod sdk;
 mod spec_copy;
+mod update;
 mod upgrade;
 
 pub use board::BoardOptions;
+pub use outputs::Release;
 pub use release::{Built, build};
 pub use sdk::{Shipped, SourceOptions};
 pub use upgrade::upgrade;
 
-use crate::{Needs, Result};
-use image::Image;
+use crate::{Needs, Result, slots};
 use scaffold::Scaffold;
 use sdk::Source;
 use std::fs;
@@ -40,12 +43,19 @@ pub struct Product<'a> {
     pub rust: &'a str,
     /// The EDS.
     pub eds: &'a str,
+    /// Whether any variant of the spec has program download, so that a project needs a bootloader.
+    pub has_program: bool,
     /// The sources that odgen carries.
     pub shipped: Shipped,
 }
 
 /// Builds firmware in `dir`, and returns the path of the executable.
-pub fn firmware(product: &Product<'_>, options: &BoardOptions, dir: &Path) -> Result<PathBuf> {
+pub fn firmware(
+    product: &Product<'_>,
+    options: &BoardOptions,
+    release: &Release<'_>,
+    dir: &Path,
+) -> Result<PathBuf> {
     if let Some(name) = options.any_chip().map(|chip| chip.name()) {
         let spec = product.spec.display();
         return Err(format!(
@@ -69,23 +79,27 @@ pub fn firmware(product: &Product<'_>, options: &BoardOptions, dir: &Path) -> Re
     }
     let root = build.join(format!("{stem}-{}", options.board));
     write(&root, &scaffold.firmware()?)?;
-    let built = cargo::build(&root, &scaffold.package, chip, &build.join("target"))?;
+    let board = scaffold.board.as_ref();
+    let too_large = board.filter(|_| product.has_program).map(|board| {
+        let slots = board.chip.slots(board.map.flash_size);
+        slots::no_room(stem, board.chip.name, slots.as_ref())
+    });
+    let target_dir = build.join("target");
+    let built = cargo::build(&root, &scaffold.package, chip, &target_dir, too_large)?;
 
-    let mut outputs = vec![(format!("{stem}.eds"), product.eds.into())];
-    let executable = match &scaffold.board {
-        None => format!("{stem}{}", std::env::consts::EXE_SUFFIX),
-        Some(board) => {
-            let image = Image::read(&fs::read(&built)?)?;
-            say(&image.usage(stem, board)?);
-            outputs.extend(image.files(stem)?);
-            format!("{stem}.elf")
-        }
+    let bootloader = built.with_file_name(scaffold.bootloader());
+    let mut outputs = match board {
+        Some(_) => release.chip_files(&built, Some(&bootloader), board)?,
+        None => release.host_files(&built, product.eds)?,
     };
+    let (name, program) = outputs.remove(0);
+    outputs.push((format!("{stem}.eds"), product.eds.into()));
     write(&dir, &outputs)?;
     // The last build may be running, and then cannot be written to, only replaced.
-    let (executable, copy) = (dir.join(&executable), build.join(executable + ".new"));
-    fs::copy(&built, &copy)
-        .and_then(|_| fs::rename(&copy, &executable))
+    let (executable, copy) = (dir.join(&name), build.join(name + ".new"));
+    (fs::write(&copy, program).map_err(Box::from))
+        .and_then(|()| make_executable(&copy))
+        .and_then(|()| Ok(fs::rename(&copy, &executable)?))
         .map_err(|error| format!("cannot write {}: {error}", executable.display()))?;
     Ok(executable)
 }

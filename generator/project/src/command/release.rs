@@ -1,7 +1,6 @@
 //! Builds a user's project for `odgen release`.
 
-use super::image::Image;
-use super::{Files, cargo, say};
+use super::{Files, Release, cargo};
 use crate::{ReadyMade, Result};
 use od_model::record;
 use serde::Deserialize;
@@ -21,6 +20,7 @@ pub struct Built {
     /// The EDS.
     pub eds: String,
     executable: PathBuf,
+    bootloader: Option<PathBuf>,
     /// A ready-made board's name and pin map.
     board: Option<(String, PathBuf)>,
     is_for_chip: bool,
@@ -53,25 +53,30 @@ pub fn build(dir: &Path, variant: Option<&str>) -> Result<Built> {
     let script = messages.iter().find(is_recorded).ok_or(
         "the project's build.rs does not call `odgen::build`, or has an earlier odgen, which `odgen upgrade` replaces",
     )?;
-    let programs: Vec<_> = messages
-        .iter()
-        .filter_map(|message| message.executable.clone())
-        .collect();
-    let own = messages
-        .iter()
-        .filter(|message| message.package_id == script.package_id);
-    let own: Vec<_> = own
-        .filter_map(|message| message.executable.clone())
-        .collect();
-    let (([executable], _) | (_, [executable])) = (&own[..], &programs[..]) else {
-        let count = programs.len();
-        return Err(format!("a release needs one program, and the project builds {count}").into());
-    };
     let recorded: HashMap<_, _> = script
         .env
         .iter()
         .map(|(key, value)| (key.as_str(), value))
         .collect();
+    let is_bootloader = |path: &PathBuf| {
+        (recorded.get(record::BOOTLOADER))
+            .is_some_and(|name| path.file_stem() == Some(name.as_ref()))
+    };
+    let (bootloaders, programs): (Vec<_>, Vec<_>) = messages
+        .iter()
+        .filter_map(|message| message.executable.clone())
+        .partition(is_bootloader);
+    let own = messages
+        .iter()
+        .filter(|message| message.package_id == script.package_id);
+    let own: Vec<_> = own
+        .filter_map(|message| message.executable.clone())
+        .filter(|path| !is_bootloader(path))
+        .collect();
+    let (([executable], _) | (_, [executable])) = (&own[..], &programs[..]) else {
+        let count = programs.len();
+        return Err(format!("a release needs one program, and the project builds {count}").into());
+    };
     let rates = recorded
         .get(record::BIT_RATES)
         .map(|rates| rates.split_whitespace().map(str::parse));
@@ -86,6 +91,7 @@ pub fn build(dir: &Path, variant: Option<&str>) -> Result<Built> {
         bit_rates: rates.map(Iterator::collect).transpose()?,
         eds: fs::read_to_string(eds)?,
         executable: executable.clone(),
+        bootloader: bootloaders.into_iter().next(),
         board: (recorded.get(record::BOARD).zip(recorded.get(record::PINS)))
             .map(|(board, pins)| (board.to_string(), pins.into())),
         is_for_chip: recorded
@@ -95,25 +101,13 @@ pub fn build(dir: &Path, variant: Option<&str>) -> Result<Built> {
 }
 
 impl Built {
-    /// The program, which comes first, and the images for flashing tools. It prints the use of flash and RAM.
-    pub fn files(&self, stem: &str) -> Result<Files> {
-        let program = fs::read(&self.executable)?;
+    /// The program, which comes first, and the files that are made of it. It prints the use of flash and RAM.
+    pub fn files(&self, release: &Release<'_>) -> Result<Files> {
         if !self.is_for_chip {
-            return Ok(vec![(
-                format!("{stem}{}", std::env::consts::EXE_SUFFIX),
-                program,
-            )]);
+            return release.host_files(&self.executable, &self.eds);
         }
-        let image = Image::read(&program)?;
-        say(&match &self.board {
-            Some((board, pins)) => image.usage(stem, &ReadyMade::open(board, Some(pins))?)?,
-            None => format!(
-                "{stem}: flash {} bytes, RAM {} bytes besides the stack",
-                image.flash, image.ram
-            ),
-        });
-        let mut files = vec![(format!("{stem}.elf"), program)];
-        files.extend(image.files(stem)?);
-        Ok(files)
+        let open = |(board, pins): &(String, PathBuf)| ReadyMade::open(board, Some(pins));
+        let board = self.board.as_ref().map(open).transpose()?;
+        release.chip_files(&self.executable, self.bootloader.as_deref(), board.as_ref())
     }
 }

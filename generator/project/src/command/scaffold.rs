@@ -35,7 +35,7 @@ impl<'a> Scaffold<'a> {
                 eprintln!("warning: {warning}");
             }
         }
-        let plan = |chip| Plan::new(chip, &product.needs);
+        let plan = |chip| Plan::new(chip, &product.needs, product.has_program);
         let any_chip = options.any_chip().map(plan).transpose()?;
         for warning in any_chip.iter().flat_map(|plan| &plan.warnings) {
             eprintln!("warning: {warning}");
@@ -47,6 +47,17 @@ impl<'a> Scaffold<'a> {
             source,
             package: package_name(product.needs.stem),
         })
+    }
+
+    /// The name of the crate's second program.
+    pub fn bootloader(&self) -> String {
+        format!("{}-bootloader", self.package)
+    }
+
+    /// Whether the crate has the code for program download. Some chips are too small, and a project for one can
+    /// still have the other variants.
+    fn has_program(&self) -> bool {
+        self.product.has_program && self.any_chip.as_ref().is_none_or(Plan::has_slots)
     }
 
     /// The crate of `odgen firmware`, which has the generated code among its sources.
@@ -98,10 +109,12 @@ impl<'a> Scaffold<'a> {
             templates.push(template!("src/chip.rs"));
         } else if self.any_chip.is_some() {
             templates.push(("src/chip.rs", "{% include 'any_chip/chip.rs' %}"));
+            templates.push(("src/faults.rs", "{% include 'any_chip/faults.rs' %}"));
             templates.push(("memory.x", "{% include 'any_chip/memory.x' %}"));
         }
         if self.board.is_some() || self.any_chip.is_some() {
             templates.push((".cargo/config.toml", template!("config.toml").1));
+            templates.extend(self.has_program().then_some(template!("src/bootloader.rs")));
         }
         let mut jinja = minijinja::Environment::new();
         let mut syntax = minijinja::syntax::SyntaxConfig::builder();
@@ -131,10 +144,13 @@ impl<'a> Scaffold<'a> {
             stem => self.product.needs.stem,
             variant => device.info.variant.as_deref(),
             inner_workspace => self.source.inner_workspace(),
+            program => self.has_program(),
+            bootloader => self.bootloader(),
             has_blocks => fit::has_blocks(device),
             hooks => hook_signatures(self.product.rust),
             node_id => device.info.node_id,
-            chip => self.board.as_ref().map(|ReadyMade { chip, .. }| minijinja::context! {
+            chip => self.board.as_ref().map(|board @ ReadyMade { chip, .. }| minijinja::context! {
+                slot_arguments => board.slot_arguments(),
                 name => chip.name,
                 family => chip.family,
                 target => chip.target,

@@ -1,5 +1,6 @@
 //! The boards, and what their chips' pins can do.
 
+use crate::slots::Slots;
 use od_app::wired::Timer;
 
 /// The pins of a peripheral's signal, with the alternate function of each.
@@ -19,6 +20,12 @@ pub struct Chip {
     pub bank_size: usize,
     /// The sizes in KB of the flash of the chip's variants that run the same firmware. The largest is the default.
     pub flash_kb: &'static [u32],
+    /// The address of its flash.
+    pub flash_start: u32,
+    /// The sizes in KB of its first sectors. All further ones are like the last of these.
+    pub sector_kb: &'static [u32],
+    /// Whether the settings follow the first sector. If not, they are at the end of the flash.
+    pub has_settings_first: bool,
     /// The letters of an STM32's ports.
     ports: &'static str,
     /// The pins of those ports that only larger packages have.
@@ -97,6 +104,27 @@ impl Chip {
         (kilobytes << 10) - 2 * self.bank_size as u32
     }
 
+    /// The slots of an update, in the variant whose settings leave so many bytes of flash.
+    pub fn slots(&self, program_flash: u32) -> Option<Slots> {
+        let size = 2 * self.bank_size as u32;
+        let end = self.flash_start + program_flash + size;
+        let mut sectors = Vec::new();
+        let mut at = self.flash_start;
+        while at < end {
+            let kilobytes = self
+                .sector_kb
+                .get(sectors.len())
+                .or(self.sector_kb.last())?;
+            sectors.push(at..at + (kilobytes << 10));
+            at += kilobytes << 10;
+        }
+        let start = match self.has_settings_first {
+            true => sectors.first()?.end,
+            false => end - size,
+        };
+        Slots::plan(&sectors, &(start..start + size), 8)
+    }
+
     pub fn function(&self, choices: Choices, pin: u8) -> Option<u8> {
         let (_, function) = choices
             .iter()
@@ -137,6 +165,9 @@ const RP2040: Chip = Chip {
     default_pin_map: include_str!("../../boards/rp2040.toml"),
     spare: "I2C0 I2C1 UART0 UART1 PIO0 PIO1 RTC USB DMA_CH0 DMA_CH1 DMA_CH2 DMA_CH3 DMA_CH4 DMA_CH5 DMA_CH6 DMA_CH7",
     flash_kb: &[2048],
+    flash_start: 0x1000_0000,
+    sector_kb: &[4],
+    has_settings_first: false,
     ram_size: 256 << 10,
     bank_size: 32 << 10,
     ports: "",
@@ -163,6 +194,9 @@ const STM32F207: Chip = Chip {
             DMA1_CH0 DMA1_CH1 DMA1_CH2 DMA1_CH3 DMA1_CH4 DMA1_CH5 DMA1_CH6 DMA1_CH7 \
             DMA2_CH0 DMA2_CH1 DMA2_CH2 DMA2_CH3 DMA2_CH4 DMA2_CH5 DMA2_CH6 DMA2_CH7",
     flash_kb: &[1024],
+    flash_start: 0x0800_0000,
+    sector_kb: &[16, 16, 16, 16, 64, 128],
+    has_settings_first: true,
     ram_size: 128 << 10,
     bank_size: 16 << 10,
     ports: "ABCDEFG",
@@ -213,6 +247,9 @@ const STM32G0B1: Chip = Chip {
             TIM6 TIM7 TIM14 TIM16 TIM17 LPTIM1 LPTIM2 \
             DMA1_CH1 DMA1_CH2 DMA1_CH3 DMA1_CH4 DMA1_CH5 DMA1_CH6 DMA1_CH7 DMA2_CH1 DMA2_CH2 DMA2_CH3 DMA2_CH4 DMA2_CH5",
     flash_kb: &[128, 256, 512],
+    flash_start: 0x0800_0000,
+    sector_kb: &[2],
+    has_settings_first: false,
     ram_size: 144 << 10,
     ports: "ABCD",
     absent_pins: &["PD7", "PD10", "PD11", "PD12", "PD13", "PD14", "PD15"],

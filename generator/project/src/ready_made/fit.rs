@@ -2,7 +2,7 @@
 
 use super::chip::Chip;
 use super::pin_map::PinMap;
-use crate::{Needs, Result};
+use crate::{Needs, Result, slots};
 use od_model::Device;
 
 /// The RAM that must be left for the stack. The products take under 5 KB of it, and the rest is a margin
@@ -30,6 +30,11 @@ pub fn queued_frames(device: &Device) -> usize {
 pub fn check(needs: &Needs<'_>, chip: &Chip, map: &PinMap) -> Result<()> {
     let (device, board) = (needs.device, chip.name);
     let lowered = od_lower::lower(device)?;
+    let slots = chip.slots(map.flash_size);
+    let room = slots.as_ref().map_or(0, |slots| slots.active.len());
+    if device.info.program && lowered.table_size() >= room {
+        return Err(slots::no_room(needs.stem, board, slots.as_ref()).into());
+    }
     let sizes = [
         (
             "RAM",

@@ -56,6 +56,13 @@ impl ReadyMade {
         Ok(warnings::all(needs, self.chip, &self.map))
     }
 
+    /// The linker's arguments that define the slots of an update.
+    pub fn slot_arguments(&self) -> Vec<String> {
+        let slots = self.chip.slots(self.map.flash_size);
+        let symbols = slots.iter().flat_map(|slots| slots.symbols());
+        (symbols.map(|(name, address)| format!("--defsym={name}={address}"))).collect()
+    }
+
     /// The items of the firmware's module `pins`.
     pub fn rust(&self) -> String {
         let signs = &self.map.sign_pins;

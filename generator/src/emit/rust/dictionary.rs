@@ -115,7 +115,10 @@ pub(super) fn items(api: &Api<'_>) -> String {
 
 /// What each `impl od_runtime::Dictionary` has, given the way to its image.
 fn trait_items(api: &Api<'_>, image: &str) -> String {
-    let constants = tables::trait_items(api);
+    let mut constants = tables::trait_items(api);
+    if let Some(key) = api.device.info.update_key {
+        constants += &format!("\nconst UPDATE_KEY: Option<&'static [u8; 32]> = Some(&{key:?});\n");
+    }
     formatdoc! {"
         {constants}
         #[inline(always)]

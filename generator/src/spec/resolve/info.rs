@@ -9,10 +9,28 @@ const BIT_RATES: [u16; 8] = [10, 20, 50, 125, 250, 500, 800, 1000];
 /// CiA 305 reserves an index for this rate, and some devices have it.
 const RESERVED_RATE: u16 = 100;
 
+fn update_key(node: &Node) -> Res<[u8; 32]> {
+    let digits = node.key().chars().map(|digit| digit.to_digit(16));
+    let digits = digits
+        .collect::<Option<Vec<_>>>()
+        .filter(|all| all.len() == 64);
+    let digits = digits.ok_or_else(|| {
+        node.expected("the 64 hex digits of a public key, as `odgen keygen` prints them")
+    })?;
+    Ok(std::array::from_fn(|n| {
+        (digits[2 * n] << 4 | digits[2 * n + 1]) as u8
+    }))
+}
+
 impl Resolver<'_> {
     pub(super) fn read_info(&mut self) {
         let read = self.info();
         self.take(read);
+        // A base may have the objects itself, so this does not depend on the built-in ones.
+        if let Some(node) = (self.root.get("cia301")).and_then(|cia301| cia301.get("program")) {
+            let read = self.flag(node, Scope::default());
+            self.device.info.program = self.take(read).unwrap_or(false);
+        }
     }
 
     fn info(&mut self) -> Res<()> {
@@ -67,6 +85,7 @@ impl Resolver<'_> {
                         .map(|code| self.int_in(code, scope, 1..=7))
                         .collect::<Res<_>>()?
                 }
+                "update_key" => info.update_key = Some(update_key(value)?),
                 "ports" => info.second_port = self.int_in(value, scope, 1..=2)? == 2,
                 _ => drop(self.int::<u32>(value, scope)?),
             }

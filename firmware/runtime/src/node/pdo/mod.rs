@@ -206,13 +206,15 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     #[inline(never)]
     pub(super) fn restart_pdo(&mut self, n: usize) {
         let (receives, number) = (self.is_rpdo(n), self.ports.number());
+        // A stopped program measures nothing, and its last values must not pass for live ones.
+        let is_stopped = self.is_program_stopped();
         let port = self.ports.current();
         let Some(pdo) = port.pdos.as_mut().get_mut(n) else {
             return;
         };
         let ran = pdo.runs();
         pdo.key = match port.state {
-            NmtState::Operational => cob_id::key(pdo.cob_id),
+            NmtState::Operational if !is_stopped => cob_id::key(pdo.cob_id),
             _ => cob_id::NONE,
         };
         (pdo.syncs_left, pdo.armed, pdo.due) = (0, false, false);

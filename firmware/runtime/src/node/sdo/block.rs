@@ -178,12 +178,16 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
                 (sdo.block.tail, sdo.phase) = (*request, Phase::BlockDownloadEnd);
             } else {
                 sdo.sum(segment(request, 0));
-                self.deliver(place, segment(request, 0))?;
+                let delivered = self.deliver(place, segment(request, 0));
+                if !self.has_refused_image(place) {
+                    delivered?;
+                }
             }
         }
         if !last && sequence != MAX_SIZE {
             return Ok(());
         }
+        self.pause_program(place)?;
         let sdo = self.sdo();
         let confirmed = core::mem::take(&mut sdo.sequence);
         sdo.reply = Data::new(u32::from_le_bytes([0, confirmed, MAX_SIZE, 0]), 0);

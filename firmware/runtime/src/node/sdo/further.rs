@@ -10,7 +10,7 @@ use crate::node::port::{PortState, sender};
 use crate::node::{Domains, Node};
 use crate::tables::sdo::{FIRST_FURTHER, sub};
 use crate::tables::{Blank, Memory};
-use crate::{Abort, Frame};
+use crate::{Abort, Address, Frame};
 use core::mem::{swap, take};
 use embedded_storage::nor_flash::NorFlash;
 
@@ -57,17 +57,19 @@ impl<M: Memory> PortState<M> {
     /// Refuses to stream into a domain while another server of this port does, which would mix their data.
     #[inline(always)]
     pub(super) fn claim_domain(&self) -> Result<(), Abort> {
-        let is_rival = |other: &Server| {
-            matches!(
-                other.phase,
-                Phase::Download | Phase::BlockDownload | Phase::BlockDownloadEnd
-            ) && other.head >> 8 == self.sdo.head >> 8
-        };
         let mut others = self.servers.as_ref().iter();
-        match others.any(|other| !other.restarts && is_rival(&other.server)) {
+        match others.any(|other| !other.restarts && other.server.is_downloading(self.sdo.head)) {
             true => Err(Abort::DEVICE_STATE),
             false => Ok(()),
         }
+    }
+
+    /// Whether any server of this port is in the middle of a download to an entry.
+    pub fn is_downloading(&self, address: Address) -> bool {
+        let head = u32::from(address.index) << 8 | u32::from(address.sub) << 24;
+        let mut others = self.servers.as_ref().iter();
+        self.sdo.is_downloading(head)
+            || others.any(|other| !other.restarts && other.server.is_downloading(head))
     }
 
     /// Lets a further server and the default one change places.

@@ -114,6 +114,15 @@ impl Server {
         self.phase = Phase::Idle;
     }
 
+    /// Whether a download of more than one frame is under way, to the entry that the head of a request names.
+    #[inline(always)]
+    fn is_downloading(&self, head: u32) -> bool {
+        matches!(
+            self.phase,
+            Phase::Download | Phase::BlockDownload | Phase::BlockDownloadEnd
+        ) && self.head >> 8 == head >> 8
+    }
+
     /// Whether a request begins a transfer. A client that begins anew has given the old one up.
     #[inline(always)]
     fn is_new(&self, command: u8) -> bool {
@@ -212,6 +221,9 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             _ => return Err(Abort::COMMAND),
         };
         self.check_access(place, uploads)?;
+        if self.has_program() {
+            self.follow_program();
+        }
         // As a constant, this leaves no trace in the code of a device without production data.
         if const { D::SERVICES.has(Services::FACTORY) } && !uploads {
             check_factory_lock(&self.od, place)?;

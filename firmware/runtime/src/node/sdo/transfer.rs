@@ -113,7 +113,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
 
     #[inline(never)]
     pub(super) fn finish_download(&mut self, place: &Place) -> Result<(), Abort> {
-        let streams = self.streams(place);
+        let (streams, is_control) = (self.streams(place), self.is_program_control(place));
         let port = self.ports.current();
         let sdo = &mut port.sdo;
         sdo.end_transfer();
@@ -126,6 +126,11 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             return Ok(());
         }
         let value = bytes::part(port.buffer.as_ref(), 0, sdo.offset as usize);
+        if is_control {
+            dictionary::check_length(place, value.len())?;
+            let code = bytes::word(value) as u8;
+            return self.control_program(place, code);
+        }
         dictionary::write(&mut self.od, place, value)?;
         writers::note(&mut self.od, place.entry, self.ports.number());
         self.follow_download(place)
@@ -143,6 +148,10 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             self.begin_download(place, true, length as u32)?;
             self.deliver(place, Data::new(word, 0).first(length))?;
             return self.finish_download(place);
+        }
+        if self.is_program_control(place) {
+            dictionary::check_length(place, length)?;
+            return self.control_program(place, word as u8);
         }
         let word = word & u32::MAX.checked_shr(32 - 8 * length as u32).unwrap_or(0);
         // The node is at hand, and need not be told of a communication parameter through the image.
