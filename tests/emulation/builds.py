@@ -20,9 +20,11 @@ OWN_CHIP = {
     "ax031511": "stm32g0b1",
 }
 # Every product and variant, by the stem of its generated files, on its own chip and on the RP2040.
+# The variants with program download differ in nothing else, and test_update.py builds two of them.
 BUILDS = [
     (stem, board)
     for stem in sorted(file.stem for file in (ROOT / "generated").rglob("ax*.eds"))
+    if not stem.endswith("-updatable")
     for board in (OWN_CHIP[stem.partition("-")[0]], "rp2040")
 ]
 

@@ -40,6 +40,8 @@ class Master(node.Master):
         # The seconds that each late answer took, and those that the slowest of all took.
         self.late: list[float] = []
         self.slowest = 0.0
+        # The seconds that an SDO may take, for a master that does not keep python-canopen's default.
+        self.sdo_seconds: float | None = None
         self.subscribe(CONTROL, self._on_stamp)
 
     def _on_stamp(self, _can_id: int, data: bytes, _real_time: float) -> None:
@@ -47,6 +49,8 @@ class Master(node.Master):
         self.times[can_id] = now = micros / 1e6
         if can_id in TIME_OUTS:
             request, limit = TIME_OUTS[can_id]
+            if can_id != 0x7E4:
+                limit = self.sdo_seconds or limit
             seconds = now - self.times[request]
             self.slowest = max(self.slowest, seconds)
             if seconds > limit:
@@ -76,8 +80,9 @@ class Master(node.Master):
 
 
 @contextmanager
-def connect(address: str) -> Iterator[Master]:
+def connect(address: str, sdo_seconds: float | None = None) -> Iterator[Master]:
     with node.connect(address, Master) as master:
+        master.sdo_seconds = sdo_seconds
         master.order(START_STAMPS)
         yield master
         assert not master.late, f"answers took these emulated seconds: {master.late}"

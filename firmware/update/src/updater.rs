@@ -156,7 +156,8 @@ impl<S: Store> Updater<S> {
         self.buffer[count..padded].fill(0xFF);
         (self.store.write(self.written, &self.buffer[..padded])).map_err(|_| Refusal::Flash)?;
         self.hash.update(&self.buffer[..count]);
-        self.buffer.copy_within(count..self.held, 0);
+        // `copy_within` would link a routine of 1.3 KB.
+        (count..self.held).for_each(|at| self.buffer[at - count] = self.buffer[at]);
         self.written += count as u32;
         self.held -= count;
         Ok(())

@@ -55,19 +55,31 @@ namespace Antmicro.Renode.Peripherals.Odgen
             cpu.RequestReturn();
         }
 
+        protected bool RunsFromRam => cpu.PC.RawValue >= 0x20000000;
+
         protected readonly long KEYR, CR;
         private const uint PG = 1, ERASE = 1 << 1, STRT = 1 << 16, LOCK = 1u << 31;
         private readonly MappedMemory flash;
         private readonly TranslationCPU cpu;
     }
 
-    // There is one bank, so the processor stands still until a change is done. Only the four small sectors can be erased.
+    // There is one bank, so the processor stands still until a change is done. Code in RAM runs on during an erase.
     public class F4Flash : FlashController
     {
         public F4Flash(MappedMemory flash, TranslationCPU cpu) : base(flash, cpu, 0x04, 0x10) { }
 
         // Whether the data cache is on although it has not been emptied since the last erase.
         public uint StaleCache => erased && (this[ACR] & DCEN) != 0 ? 1u : 0;
+
+        public override uint ReadDoubleWord(long offset)
+        {
+            if(offset != SR || busy == 0) return this[offset];
+            // Polling is slow to emulate, so each poll from RAM stands for the polls of up to 250 us.
+            var micros = RunsFromRam ? Math.Min(busy, 250) : busy;
+            busy -= micros;
+            Stall(micros);
+            return BSY;
+        }
 
         public override void WriteDoubleWord(long offset, uint value)
         {
@@ -81,14 +93,22 @@ namespace Antmicro.Renode.Peripherals.Odgen
 
         protected override void Erase(uint control)
         {
-            uint sector = control >> 3 & 15, width = control >> 8 & 3;
-            if(sector < 4) Stall(Wipe(sector * Sector, Sector, width switch { 0 => 400_000u, 1 => 300_000u, _ => 250_000u }));
+            uint sector = control >> 3 & 15, width = Math.Min(control >> 8 & 3, 2);
+            // The start and the size in KB, and the milliseconds at a width of 8, 16 and 32 bits.
+            var (start, size, millis) = sector switch
+            {
+                < 4 => (sector * 16, 16, new[] { 400u, 300u, 250u }),
+                4 => (64u, 64, new[] { 1200u, 700u, 550u }),
+                _ => ((sector - 4) * 128, 128, new[] { 2000u, 1300u, 1000u }),
+            };
+            var micros = Wipe(start << 10, size << 10, millis[width] * 1000);
+            if(RunsFromRam) busy = micros; else Stall(micros);
             erased = true;
         }
 
-        private const long ACR = 0x00;
-        private const uint DCEN = 1 << 10, DCRST = 1 << 12;
-        private const int Sector = 16 << 10;
+        private const long ACR = 0x00, SR = 0x0C;
+        private const uint DCEN = 1 << 10, DCRST = 1 << 12, BSY = 1 << 16;
+        private uint busy;
         private bool erased;
     }
 

@@ -25,5 +25,6 @@ mod sdo_servers;
 mod shared_code;
 mod start_up;
 mod storage;
+mod update;
 mod versions;
 mod write_path;

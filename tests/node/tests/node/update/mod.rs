@@ -1,0 +1,6 @@
+//! Firmware update: the real main loop, updater and bootloader, on a flash whose power can fail.
+
+mod power;
+mod protocol;
+mod refusals;
+mod unit;
