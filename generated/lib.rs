@@ -1,4 +1,6 @@
 //! The dictionaries of every spec in `specs/`. `cargo run -- generate specs/*.yaml -o generated` renews them.
+//!
+//! The variants `updatable` are not among the modules, because they differ only by four objects.
 #![no_std]
 #![forbid(unsafe_code)]
 

@@ -20,7 +20,8 @@ cia301: {{program: true}}
 objects:
   alarm_at: {{index: 0x2001, type: u16, default: 800}}
   batch: {{index: 0x2002, type: u16, default: 0, store: factory}}
-factory: {{unlock_if: alarm_at == 321}}
+  password: {{index: 0x2003, type: u16, access: wo}}
+factory: {{unlock_if: password == 5}}
 """
 SIGNATURE, OTHER_BOARD = 66, 65
 NODE_ID = 9
@@ -74,7 +75,7 @@ def started(chip, seconds=1.0):
 def commission(chip, master):
     """Gives the node a setting, production data and by LSS a node-ID, and stores them."""
     sdo = master.remote(127).sdo
-    for index, value in [(0x2001, 321), (0x2002, 77)]:
+    for index, value in [(0x2001, 321), (0x2003, 5), (0x2002, 77)]:
         sdo.download(index, 0, struct.pack("<H", value))
     for sub in [1, 5]:
         sdo.download(0x1010, sub, b"save")
@@ -158,6 +159,7 @@ def test_a_product_finds_its_settings_and_drops_firmware_that_is_reset_on_trial(
         chip.command(f"sysbus LoadHEX @{elf.with_suffix('.hex')}")
         chip.reset()
         tool = Downloader(master, 127)
+        sdo = tool.node.sdo
         tool.await_boot_up()
         assert [tool.read(0x1017, 0), tool.read(ID)] == [60_000, id_of(image)]
 

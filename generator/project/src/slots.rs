@@ -88,3 +88,28 @@ pub fn no_room(stem: &str, chip: &str, slots: Option<&Slots>) -> String {
          and the {chip} {room}"
     )
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::ready_made::Chip;
+
+    /// The offsets in KB of the bootloader, the state and the two slots. docs/update.md shows the same.
+    #[test]
+    fn the_maps_of_the_ready_made_boards_never_change() {
+        for (board, kilobytes, expected) in [
+            ("stm32f207", 1024, [0..16, 48..64, 128..512, 512..1024]),
+            ("stm32f405", 1024, [0..16, 48..64, 128..512, 512..1024]),
+            ("stm32g0b1", 512, [0..16, 16..20, 20..248, 248..478]),
+            ("stm32g0b1", 256, [0..16, 16..18, 18..120, 120..224]),
+            ("stm32g0b1", 128, [0..16, 16..18, 18..56, 56..96]),
+            ("rp2040", 2048, [0..16, 16..24, 24..1000, 1000..1980]),
+        ] {
+            let chip = Chip::named(board).unwrap();
+            let slots = chip.slots(chip.program_flash(kilobytes)).unwrap();
+            let offset = |address: u32| (address - chip.flash_start) >> 10;
+            let parts = [slots.bootloader, slots.state, slots.active, slots.download];
+            let parts = parts.map(|part| offset(part.start)..offset(part.end));
+            assert_eq!(parts, expected, "{board} with {kilobytes} KB");
+        }
+    }
+}

@@ -96,3 +96,47 @@ fn a_wrong_name_is_answered_with_the_closest_ones() {
         assert!(error.ends_with(end), "{name}: {error}");
     }
 }
+
+#[test]
+fn every_chip_with_slots_has_them_in_whole_sectors_apart_from_all_else() {
+    let mut count = 0;
+    for name in table::names() {
+        let chip = AnyChip::named(&name).unwrap();
+        let is_boundary = |address: u32| {
+            chip.facts.flash.iter().any(|region| {
+                (region.start..=region.end()).contains(&address)
+                    && (address - region.start).is_multiple_of(region.sector)
+            })
+        };
+        for stored in [500, 40_000] {
+            let memory = Memory::new(&chip.facts, stored);
+            let (Some(slots), Ok(settings)) = (memory.slots, memory.settings) else {
+                continue;
+            };
+            count += 1;
+            let parts = [
+                &slots.bootloader,
+                &slots.state,
+                &slots.active,
+                &slots.download,
+            ];
+            assert!(parts.is_sorted_by(|a, b| a.end <= b.start), "{name}");
+            assert!(slots.download.end <= memory.flash.end(), "{name}");
+            for part in &parts[1..] {
+                assert!(is_boundary(part.start) && is_boundary(part.end), "{name}");
+                assert!(
+                    part.end <= settings.start || settings.end() <= part.start,
+                    "{name}"
+                );
+            }
+            // embassy's driver gives the largest sector of the chip as its size of erase.
+            let largest = chip.facts.flash.iter().map(|region| region.sector).max();
+            assert_eq!(Some(slots.page), largest, "{name}");
+            assert_eq!(
+                slots.download.len(),
+                slots.active.len() + slots.page as usize
+            );
+        }
+    }
+    assert!(count > 1000, "{count}");
+}
