@@ -184,9 +184,11 @@ def test_a_product_finds_its_settings_and_drops_firmware_that_is_reset_on_trial(
         tool.await_boot_up()
         assert [tool.read(CONTROL), tool.read(0x1017, 0)] == [1, 60_000]
 
-        chip.prepare_bootloader()
-        sdo.download(0x55AA, 0, b"\x01")
-        eventually(chip.in_bootloader, True)
+        # The wish for the chip's own bootloader outlasts a pass through ours.
+        if stem == "ax031511":
+            chip.prepare_bootloader()
+            sdo.download(0x55AA, 0, b"\x01")
+            eventually(chip.in_bootloader, True)
 
 
 def test_a_project_on_embassy_is_updated(tmp_path):

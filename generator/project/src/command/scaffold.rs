@@ -5,7 +5,9 @@ use super::{BoardOptions, Files, Product, spec_copy};
 use crate::any_chip::{self, Plan};
 use crate::ready_made::fit;
 use crate::{ReadyMade, Result};
+use sha2::{Digest, Sha256};
 use std::fs;
+use toml_edit::{DocumentMut, value};
 
 macro_rules! template {
     ($name:literal) => {
@@ -66,6 +68,18 @@ impl<'a> Scaffold<'a> {
         files.push(("src/dictionary.rs".into(), self.product.rust.into()));
         files.push(("src/dictionary.eds".into(), self.product.eds.into()));
         files.extend((self.board.iter()).map(|board| ("src/pins.rs".into(), board.rust().into())));
+        // Cargo takes two crates with one name and version for the same, wherever they are, and goes by the times
+        // of their files. In a shared target folder, one could so get the other's code or link arguments.
+        let sources = files.iter().filter(|(name, _)| name.ends_with(".rs"));
+        let hash = sources.fold(Sha256::new(), |hash, (_, bytes)| hash.chain_update(bytes));
+        let hash: String = (hash.finalize().iter().take(6))
+            .map(|byte| format!("{byte:02x}"))
+            .collect();
+        if let Some((_, manifest)) = files.iter_mut().find(|(name, _)| name == "Cargo.toml") {
+            let mut document: DocumentMut = str::from_utf8(manifest)?.parse()?;
+            document["package"]["version"] = value(format!("0.1.0+{hash}"));
+            *manifest = document.to_string().into();
+        }
         Ok(files)
     }
 
