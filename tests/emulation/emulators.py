@@ -1,5 +1,6 @@
 """Runs a firmware ELF in Renode or rp2040js, with slcan on loopback. `setup` installs both."""
 
+import atexit
 import os
 import queue
 import re
@@ -9,7 +10,7 @@ import tempfile
 import threading
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import ClassVar, Self
 
 HERE = Path(__file__).resolve().parent
 RENODE = Path(os.environ.get("ODGEN_RENODE", HERE.parents[1] / ".tools/renode"))
@@ -111,24 +112,29 @@ class Emulator:
 
 
 class Renode(Emulator):
-    """An STM32, paused before its first instruction. Pins are named like `PA3`."""
+    """An STM32, paused before its first instruction. Pins are named like `PA3`.
+
+    Renode takes seconds to start and to compile our models, so a process serves one chip after another. Each chip
+    is a new machine in an empty emulation.
+    """
+
+    # The processes that have no chip, each with its lines and its folder.
+    idle: ClassVar[list[tuple]] = []
 
     def __init__(self, elf: Path, board: str) -> None:
-        self.scratch = tempfile.TemporaryDirectory()
+        if Renode.idle:
+            self.elf = elf
+            self.process, self.lines, self.scratch = Renode.idle.pop()
+        else:
+            self.scratch = tempfile.TemporaryDirectory()
+            options = ["--disable-gui", "--console", "--plain", "--config"]
+            super().__init__(
+                elf,
+                [RENODE / "bin/renode", *options, Path(self.scratch.name) / "config"],
+                DOTNET_ROOT=str(RENODE / "lib/dotnet"),
+                CONDA_PREFIX=str(RENODE),
+            )
         scratch = Path(self.scratch.name)
-        super().__init__(
-            elf,
-            [
-                RENODE / "bin/renode",
-                "--disable-gui",
-                "--console",
-                "--plain",
-                "--config",
-                scratch / "config",
-            ],
-            DOTNET_ROOT=str(RENODE / "lib/dotnet"),
-            CONDA_PREFIX=str(RENODE),
-        )
         self.board, self.is_g0 = board, board == "stm32g0b1"
         # Renode's memory starts as zeros, and erased flash is all ones.
         (scratch / "blank").write_bytes(b"\xff" * (512 << 10))
@@ -136,8 +142,20 @@ class Renode(Emulator):
         try:
             self._build(board, scratch)
         except BaseException:
-            self.__exit__()
+            super().__exit__()
             raise
+
+    def __exit__(self, *_: object) -> None:
+        # An answer that never came would be taken for that of the next chip's first command.
+        if self.owes_answer:
+            super().__exit__()
+            return
+        try:
+            self.command("Clear")
+        except BaseException:
+            super().__exit__()
+            raise
+        Renode.idle.append((self.process, self.lines, self.scratch))
 
     def _build(self, board: str, scratch: Path) -> None:
         self.command("logLevel 3")
@@ -160,11 +178,13 @@ class Renode(Emulator):
 
     def command(self, line: str) -> str:
         """Runs a command of Renode's monitor, and returns what it prints."""
+        self.owes_answer = True
         self._write(line)
         # The monitor's prompt ends no line, so its complaint about an unknown word marks the end.
         self._write(END)
         lines = iter(self._read, f"No such command or device: {END}")
         answer = "\n".join(text for text in lines if not text.endswith((line, END)))
+        self.owes_answer = False
         if re.search(
             r"There was an error|No such command|Could not (?!find .\.renode-root)|Errors during",
             answer,
@@ -252,6 +272,14 @@ class Renode(Emulator):
             self.command(f"sysbus ReadBytes {bottom:#x} {top - bottom}"),
         )
         return len(bytes.fromhex("".join(values)).lstrip(b"\0"))
+
+
+@atexit.register
+def _end_idle_renodes() -> None:
+    for process, _, scratch in Renode.idle:
+        process.kill()
+        process.wait()
+        scratch.cleanup()
 
 
 class Rp2040(Emulator):
