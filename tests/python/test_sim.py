@@ -141,6 +141,10 @@ def test_guarding_toggles_and_its_loss_raises_an_emcy(master, node):
 
 def test_fastscan_finds_an_unconfigured_node_which_then_starts(eds):
     with simulate(SPEC, "--node-id", 255) as sim, connect(sim.addresses[0]) as master:
+        # An answer within the usual time-out shows that the simulator has started.
+        master.lss.send_switch_state_global(master.lss.CONFIGURATION_STATE)
+        assert master.lss.inquire_node_id() == 255
+        master.lss.send_switch_state_global(master.lss.WAITING_STATE)
         # Half of all steps are answered by silence, which takes this long.
         master.lss.RESPONSE_TIMEOUT = 0.1
         assert master.lss.fast_scan() == (True, IDENTITY)
