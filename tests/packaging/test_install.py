@@ -9,6 +9,7 @@ import subprocess
 import tarfile
 import threading
 import tomllib
+from pathlib import Path
 
 import pytest
 from odgen_cli import ROOT
@@ -19,7 +20,7 @@ include: [fragments/outputs.yaml]
 objects: {level: {index: 0x2000, type: u8, default: 3}}
 """
 # Shared by all builds here, so that the registry's crates are compiled once.
-TARGET = ROOT / "target"
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
 CLI_ONLY = {
     "clap",
     "lopdf",
@@ -134,6 +135,8 @@ def test_installed_from_a_git_url(git_url, tmp_path):
         "cargo",
         "install",
         "--debug",
+        # This odgen reads no manual, so it need not wait for that optimisation.
+        "--config=profile.dev.package.od-manual.opt-level=0",
         "--locked",
         "--root",
         tmp_path,
