@@ -7,9 +7,9 @@ from contextlib import contextmanager
 
 import pytest
 from any_chip import AnyChip, create, succeed
-from builds import TARGET, build, odgen
+from builds import ROOT, TARGET, build, odgen
 from downloader import CONFIRM, CONTROL, HEADER, ID, STOP, Downloader, id_of, remade
-from emulators import ENDLESS, Rp2040, emulate
+from emulators import Rp2040, emulate
 from master import connect
 from rigs import eventually
 
@@ -25,6 +25,8 @@ factory: {{unlock_if: password == 5}}
 """
 SIGNATURE, OTHER_BOARD = 66, 65
 NODE_ID = 9
+# WFI, and a branch back to it. A loop without sleep would only take longer to emulate.
+SLEEP_FOR_EVER = 0xE7FD_BF30
 
 
 @pytest.fixture(scope="module")
@@ -45,6 +47,7 @@ def signed(board, revision, key):
     options = ["--board", board, "-o", folder, "--sign", key[0], "--strict"]
     done = odgen("firmware", folder / "device.yaml", *options)
     assert done.returncode == 0, done.stderr
+    print(f"\n{done.stdout.splitlines()[0]}")
     elf = (folder / "thermometer.elf").replace(folder / f"{revision}.elf")
     return elf, (folder / "thermometer.update").read_bytes()
 
@@ -53,7 +56,7 @@ def hanging(image, slot):
     """The image, with an endless loop as its first instruction."""
     program = bytearray(image[HEADER:])
     reset = struct.unpack_from("<I", program, 4)[0] & ~1
-    struct.pack_into("<I", program, reset - slot, ENDLESS)
+    struct.pack_into("<I", program, reset - slot, SLEEP_FOR_EVER)
     return remade(image, bytes(program))
 
 
@@ -108,6 +111,10 @@ def go_to_revision_2(chip, tool, images, hung):
 
     # The slot is not blank now, so this erases it while the master polls.
     tool.send(images[1])
+    if isinstance(chip, Rp2040):
+        stack = chip.stack_use()
+        print(f"the check of the signature has taken the stack to {stack} bytes")
+        assert stack < 8 << 10
     tool.start()
     report(f"{len(images[1])} bytes", tool, tool.master.times[0x580 + NODE_ID])
     check_runs(tool, 2, images[1])
@@ -210,3 +217,12 @@ def test_a_project_on_embassy_is_updated(tmp_path):
     with started(chip, seconds=5.0) as master:
         tool = commission(chip, master)
         go_to_revision_2(chip, tool, images, hanging(images[1], slot))
+
+
+def test_a_product_that_does_not_fit_twice_is_refused(tmp_path):
+    default = (ROOT / "generator/project/boards/stm32g0b1.toml").read_text()
+    (pins := tmp_path / "pins.toml").write_text("flash_kb = 128\n" + default)
+    options = ["--variant", "updatable", "--board", "stm32g0b1", "--pins", pins]
+    done = odgen("firmware", ROOT / "specs/ax030201.yaml", *options, "-o", tmp_path)
+    assert done.returncode == 1
+    assert "the stm32g0b1 has room for two of 38912 bytes" in done.stderr

@@ -101,6 +101,19 @@ pub fn receive(port: Port) -> Option<Frame> {
     })
 }
 
+/// Drops the waiting frames for which `keep` says `false`. The others stay in their order.
+pub fn retain(port: Port, mut keep: impl FnMut(&Frame) -> bool) {
+    with(&INBOXES, |inboxes| {
+        let frames = inboxes[port as usize].as_mut()?;
+        for _ in 0..frames.storage_len() {
+            if let Some(frame) = frames.pop_front().filter(&mut keep) {
+                frames.push_back(frame).ok()?;
+            }
+        }
+        Some(())
+    });
+}
+
 /// Chooses what [`on_edge_interrupt`] calls. A board does this before it first unmasks a line.
 #[inline]
 pub fn set_edge_handler(handler: fn()) {

@@ -2,7 +2,7 @@
 
 use crate::{CRC, Refusal, field, word};
 use core::fmt;
-use sha2::{Digest, Sha256};
+use hmac_sha256::Hash as Sha256;
 
 const MAGIC: [u8; 8] = *b"odgenupd";
 const VERSION: u32 = 1;
@@ -99,7 +99,7 @@ impl Header {
             revision,
             id,
             target,
-            digest: Sha256::digest(program).into(),
+            digest: Sha256::hash(program),
             signer: [0; 32],
             signature: [0; 64],
         }
@@ -137,8 +137,8 @@ impl Header {
     pub fn of_file(file: &[u8]) -> Result<Self, Refusal> {
         let header = Self::parse(file)?;
         let program = &file[Self::SIZE..];
-        let is_whole = program.len() == header.length as usize
-            && Sha256::digest(program)[..] == header.digest[..];
+        let is_whole =
+            program.len() == header.length as usize && Sha256::hash(program) == header.digest;
         is_whole.then_some(header).ok_or(Refusal::Damaged)
     }
 

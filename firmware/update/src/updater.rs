@@ -1,9 +1,9 @@
 //! The states of a program download, from the stop to the confirmation.
 
 use crate::{Header, Key, Refusal, Target};
+use hmac_sha256::Hash as Sha256;
 use od_runtime::program::{Awaits, Program, Status, control};
 use od_runtime::{Abort, NodeId};
-use sha2::{Digest, Sha256};
 
 /// Writes start and end at multiples of this, which is the widest word of any supported flash.
 const UNIT: usize = 32;
@@ -168,7 +168,7 @@ impl<S: Store> Updater<S> {
         let Some(header) = &self.header else {
             return Header::parse(&self.buffer[..self.held]).map(drop);
         };
-        if self.written != header.length || self.hash.finalize_reset()[..] != header.digest[..] {
+        if self.written != header.length || self.hash.finalize() != header.digest {
             return Err(Refusal::Damaged);
         }
         if self.key.is_some_and(|key| !(key.verify)(header)) {
@@ -267,7 +267,7 @@ impl<S: Store> Program for Updater<S> {
             return Err(self.refuse(Refusal::TooLarge));
         }
         (self.phase, self.header, self.written, self.held) = (Phase::Receiving, None, 0, 0);
-        self.hash.reset();
+        self.hash = Sha256::new();
         Ok(())
     }
 

@@ -2,7 +2,7 @@
 //!
 //! Such an erase takes one or two seconds, in which the processor can fetch nothing from flash. Masters poll 1F57h
 //! with a time-out of one second. So a small loop in RAM stands in for the node: it answers that one request, and
-//! keeps other SDO requests and NMT commands for the node.
+//! keeps the last other SDO request and NMT command for the node. All else is lost, as in any erase.
 
 use super::{controller, unlock};
 use crate::can;
@@ -22,6 +22,8 @@ const SMALL_SECTORS: u32 = 5;
 const ID_SHIFT: u32 = 21;
 const TRANSMIT: u32 = 1;
 const NMT: u32 = 0;
+const SDO_REQUEST: u32 = 0x600;
+const SDO_REPLY: u32 = 0x580;
 /// The first four bytes of an upload of 1F57h, without the command.
 const ADDRESS: u32 = (STATUS.index as u32) << 8 | (STATUS.sub as u32) << 24;
 const UPLOAD: u32 = 0x40;
@@ -62,6 +64,12 @@ pub fn erase_while_polled(offset: u32, node_ids: [NodeId; 2]) -> Result<(), Erro
     controller::uncached(|| {
         // The vector table is in flash too, so no interrupt may come.
         critical_section::with(|_| {
+            // A poll may have come since the node last looked.
+            for (port, stand_in) in Port::ALL.into_iter().zip(&ports) {
+                chip::retain(port, |frame| {
+                    frame.is_extended() || !stand_in.answers(frame.id(), chip::data_words(frame)[0])
+                });
+            }
             // Writing a flag back clears it.
             FLASH.sr().modify(|_| {});
             unlock();
@@ -120,16 +128,38 @@ impl StandIn {
         let named_node = frame.data[0] >> 8 & 0xFF;
         if header == NMT && (named_node == 0 || named_node == node_id) {
             self.nmt = frame;
-        } else if header != (0x600 + node_id) << ID_SHIFT {
-            // It is lost, as it would be in any other erase.
-        } else if frame.data[0] == UPLOAD | ADDRESS && can.tsr().read().tme(0) {
-            let mailbox = can.tx(0);
-            mailbox.tdtr().write(|w| w.set_dlc(8));
-            (mailbox.tdlr()).write(|w| w.0 = UPLOADED_FOUR_BYTES | ADDRESS);
-            mailbox.tdhr().write(|w| w.0 = BUSY);
-            (mailbox.tir()).write(|w| w.0 = (0x580 + node_id) << ID_SHIFT | TRANSMIT);
-        } else {
+        } else if header == (SDO_REQUEST + node_id) << ID_SHIFT
+            && !self.answers(frame.id, frame.data[0])
+        {
             self.request = frame;
         }
+    }
+
+    /// Answers a frame with this 11-bit identifier and these first four bytes, if it is a poll of 1F57h.
+    #[inline(always)]
+    fn answers(&self, id: u32, head: u32) -> bool {
+        let Some(node_id) = self.node_id else {
+            return false;
+        };
+        if id != SDO_REQUEST + node_id || head != UPLOAD | ADDRESS {
+            return false;
+        }
+        // On a busy bus, earlier frames may still be waiting in the other mailboxes.
+        let free = self.can.tsr().read();
+        let mailbox = match (free.tme(0), free.tme(1), free.tme(2)) {
+            (true, _, _) => self.can.tx(0),
+            (_, true, _) => self.can.tx(1),
+            (_, _, true) => self.can.tx(2),
+            _ => return false,
+        };
+        mailbox.tdtr().write(|w| w.set_dlc(8));
+        mailbox
+            .tdlr()
+            .write(|w| w.0 = UPLOADED_FOUR_BYTES | ADDRESS);
+        mailbox.tdhr().write(|w| w.0 = BUSY);
+        mailbox
+            .tir()
+            .write(|w| w.0 = (SDO_REPLY + node_id) << ID_SHIFT | TRANSMIT);
+        true
     }
 }

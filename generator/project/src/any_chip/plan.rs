@@ -55,7 +55,10 @@ impl Plan {
         let (name, stem, lowered) = (chip.name(), needs.stem, od_lower::lower(needs.device)?);
         let mut memory = Memory::new(&chip.facts, lowered.stored_size().try_into()?);
         let (ram, flash) = (memory.ram.size as usize, memory.program_size() as usize);
-        let frames = (ram / 8 / FRAME).min(crate::ready_made::fit::queued_frames(needs.device));
+        let frames = (ram / 8 / FRAME).min(crate::ready_made::fit::queued_frames(
+            needs.device,
+            has_program,
+        ));
         let stack = if has_blocks(needs.device) {
             4 << 10
         } else {

@@ -169,7 +169,7 @@ impl<'a> Scaffold<'a> {
                 family => chip.family,
                 target => chip.target,
                 probe_rs_name => chip.probe_rs_name,
-                frames => fit::queued_frames(device),
+                frames => fit::queued_frames(device, self.product.has_program),
             }).or(self.any_chip.as_ref().map(Plan::context)),
         };
         let mut files = Files::new();

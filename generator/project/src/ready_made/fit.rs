@@ -21,9 +21,14 @@ fn ports(device: &Device, map: &PinMap) -> usize {
 }
 
 /// The depth of a port's receive queue. A full bus of 1 Mbit/s fills 64 places in 3 ms, which outlasts
-/// any request but a save or a reset. A cycle of function blocks can come on top of a request.
-pub fn queued_frames(device: &Device) -> usize {
-    if has_blocks(device) { 128 } else { 64 }
+/// any request but a save or a reset. A cycle of function blocks can come on top of a request. For an update,
+/// the queue holds a whole SDO block.
+pub fn queued_frames(device: &Device, has_program: bool) -> usize {
+    if has_blocks(device) || has_program {
+        128
+    } else {
+        64
+    }
 }
 
 /// Refuses what cannot fit.
@@ -38,7 +43,9 @@ pub fn check(needs: &Needs<'_>, chip: &Chip, map: &PinMap) -> Result<()> {
     let sizes = [
         (
             "RAM",
-            lowered.image_size() + ports(device, map) * queued_frames(device) * FRAME + STACK,
+            lowered.image_size()
+                + ports(device, map) * queued_frames(device, device.info.program) * FRAME
+                + STACK,
             chip.ram_size as usize,
         ),
         (
