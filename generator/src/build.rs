@@ -47,6 +47,8 @@ pub struct Generated {
     wired: Option<board::Wired>,
     /// Whether the device has program download.
     has_program: bool,
+    /// Whether its updates must be signed.
+    has_update_key: bool,
     /// The bit rates that the device was kept to.
     bit_rates: Option<Vec<u16>>,
     /// The names of all the spec's variants.
@@ -118,8 +120,8 @@ impl Build {
     /// Names the program of this package that is its bootloader, for a spec with `program: true`.
     ///
     /// The linker then gets the symbol `__is_bootloader` for that program. In a variant with program download it
-    /// gets `__has_bootloader` for all programs, and the crate gets `cfg(program)`. With a ready-made board, it
-    /// also gets the addresses of the slots.
+    /// gets `__has_bootloader` for all programs, and `__has_update_key` if updates are signed. The crate then
+    /// gets `cfg(program)`. With a ready-made board, the linker also gets the addresses of the slots.
     pub fn bootloader(self, program: impl Into<String>) -> Self {
         Self {
             bootloader: Some(program.into()),
@@ -185,6 +187,7 @@ impl Build {
             eds,
             wired,
             has_program: device.info.program,
+            has_update_key: device.info.update_key.is_some(),
             bit_rates,
             variants,
             warnings: String::new(),
@@ -299,6 +302,9 @@ fn link_with(bootloader: &str, generated: &Generated) {
     }
     if generated.has_program {
         println!("cargo::rustc-link-arg-bins=--defsym=__has_bootloader=1");
+    }
+    if generated.has_program && generated.has_update_key {
+        println!("cargo::rustc-link-arg-bins=--defsym=__has_update_key=1");
     }
     println!("cargo::rustc-link-arg-bin={bootloader}=--defsym=__is_bootloader=1");
 }

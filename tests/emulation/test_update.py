@@ -114,7 +114,8 @@ def go_to_revision_2(chip, tool, images, hung):
     if isinstance(chip, Rp2040):
         stack = chip.stack_use()
         print(f"the check of the signature has taken the stack to {stack} bytes")
-        assert stack < 8 << 10
+        # odgen keeps 12 KB free for it.
+        assert stack < 10 << 10
     tool.start()
     report(f"{len(images[1])} bytes", tool, tool.master.times[0x580 + NODE_ID])
     check_runs(tool, 2, images[1])

@@ -72,11 +72,6 @@ impl Slots {
     }
 }
 
-/// The sectors of a region that has them all in one size.
-pub fn sectors(region: Range<u32>, size: u32) -> impl Iterator<Item = Range<u32>> {
-    (region.step_by(size as usize)).map(move |start| start..start + size)
-}
-
 /// The error for a device that cannot be updated on a chip.
 pub fn no_room(stem: &str, chip: &str, slots: Option<&Slots>) -> String {
     let room = match slots {

@@ -6,6 +6,8 @@ use od_model::{Access, Address, Entry, Object, Storage};
 use od_runtime::DataType;
 use od_runtime::program::entry::{CONTROL, DATA, ID, STATUS};
 
+type Test = fn(&Entry) -> bool;
+
 pub(super) fn is_its_object(object: &Object) -> bool {
     [DATA, CONTROL, ID, STATUS]
         .iter()
@@ -30,24 +32,24 @@ impl Checker<'_> {
         let is_stream = |entry: &Entry| entry.capacity.is_none() && entry.access.is_writable();
         let is_command = |entry: &Entry| entry.access == Access::Rw && !entry.pdo;
         let is_shown = |entry: &Entry| entry.access == Access::Ro;
-        let shapes: [(_, _, &dyn Fn(&Entry) -> bool, _); 4] = [
+        let shapes: [(_, _, Test, _); 4] = [
             (
                 DATA,
                 DataType::Domain,
-                &is_stream,
+                is_stream,
                 "a writable domain without a `capacity`",
             ),
             (
                 CONTROL,
                 DataType::U8,
-                &is_command,
+                is_command,
                 "a u8 with the access `rw`, which no PDO can map",
             ),
-            (ID, DataType::U32, &is_shown, "a u32 with the access `ro`"),
+            (ID, DataType::U32, is_shown, "a u32 with the access `ro`"),
             (
                 STATUS,
                 DataType::U32,
-                &is_shown,
+                is_shown,
                 "a u32 with the access `ro`",
             ),
         ];

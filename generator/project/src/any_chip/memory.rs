@@ -1,7 +1,7 @@
 //! Where the program, the settings and the variables go.
 
 use super::table::{Facts, Region};
-use crate::slots::{self, Slots};
+use crate::slots::Slots;
 
 /// Where every STM32 has its flash. embassy counts offsets from here.
 const FLASH_BASE: u32 = 0x0800_0000;
@@ -130,9 +130,10 @@ fn slots(chip: &Facts, regions: &[Region], settings: &Region) -> Option<Slots> {
         name if name.starts_with("h5") || name.starts_with("u5") => 16,
         _ => 8,
     };
-    let sectors = regions.iter();
-    let sectors =
-        sectors.flat_map(|region| slots::sectors(region.start..region.end(), region.sector));
+    let sectors = regions.iter().flat_map(|region| {
+        let starts = (region.start..region.end()).step_by(region.sector as usize);
+        starts.map(|start| start..start + region.sector)
+    });
     Slots::plan(
         &Vec::from_iter(sectors),
         &(settings.start..settings.end()),

@@ -2,7 +2,7 @@
 
 use super::AnyChip;
 use super::memory::Memory;
-use crate::ready_made::fit::has_blocks;
+use crate::ready_made::fit::{UPDATE_STACK, has_blocks};
 use crate::slots::{self, Slots};
 use crate::{Needs, Result};
 use minijinja::{Value, context};
@@ -31,7 +31,7 @@ pub const TEMPLATES: [(&str, &str); 6] = [
 const BXCAN_CODE: usize = 26 << 10;
 const FDCAN_CODE: usize = 31 << 10;
 /// About what program download adds to that, without signatures.
-const UPDATE_CODE: usize = 10 << 10;
+const UPDATE_CODE: usize = 11 << 10;
 /// The RAM of a received frame in embassy's queue.
 const FRAME: usize = 32;
 /// Up to this size of flash, the compiler is asked for the smallest code.
@@ -167,6 +167,7 @@ impl Plan {
             stack_kb => self.stack >> 10,
             slots => slots.map(|slots| context! {
                 symbols => Vec::from_iter(slots.symbols().into_iter().map(|(name, address)| context! { name, address })),
+                stack_kb => UPDATE_STACK >> 10,
                 page_kb => slots.page >> 10,
                 skips_settings => settings.is_some_and(|settings| slots.bootloader.contains(&settings.start)),
             }),

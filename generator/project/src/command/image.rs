@@ -1,7 +1,7 @@
 //! What an ELF file puts into flash and RAM, and the files that flashing tools take.
 
 use super::Files;
-use crate::ready_made::fit::STACK;
+use crate::ready_made::fit::{STACK, UPDATE_STACK};
 use crate::{ReadyMade, Result};
 use ihex::Record;
 use object::LittleEndian;
@@ -114,7 +114,7 @@ impl Image {
             return Err(format!("{message}, and there are {flash_size}").into());
         }
         let left = ram_size.saturating_sub(ram);
-        if (left as usize) < STACK {
+        if (left as usize) < slot.map_or(STACK, |_| UPDATE_STACK) {
             return Err(
                 format!("{stem} does not fit the {name}: it leaves {left} bytes of stack").into(),
             );

@@ -8,6 +8,9 @@ use od_model::Device;
 /// The RAM that must be left for the stack. The products take under 5 KB of it, and the rest is a margin
 /// for hooks and blocks of the user's own.
 pub const STACK: usize = 8 << 10;
+/// The same for a device with updates. The check of a signature takes the stack to about 9 KB.
+#[cfg(feature = "cli")]
+pub const UPDATE_STACK: usize = 12 << 10;
 /// The RAM of a received frame in its queue.
 const FRAME: usize = 16;
 
