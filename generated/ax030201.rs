@@ -2577,6 +2577,11 @@ mod generated {
     }
 
     impl od_runtime::block::Blocks for Blocks {
+        const REACT: bool = <od_blocks::Measurements as od_runtime::block::Block>::REACTS
+            | <od_blocks::Supervision as od_runtime::block::Block>::REACTS
+            | <od_blocks::Input as od_runtime::block::Block>::REACTS
+            | <od_blocks::ProfileOutput as od_runtime::block::Block>::REACTS;
+
         fn reset(&mut self) {
             od_runtime::block::Channel::reset(&mut self.board);
             od_runtime::block::Channel::reset(&mut self.supervision);
@@ -2599,6 +2604,13 @@ mod generated {
             od_runtime::block::Channel::tick(&SUPERVISION_BLOCK, &mut self.supervision, context);
             od_runtime::block::Channel::tick(&AI_BLOCK, &mut self.ai, context);
             od_runtime::block::Channel::tick(&AO_BLOCK, &mut self.ao, context);
+        }
+
+        fn react(&mut self, context: &mut Context<'_>, prompt: od_runtime::block::Prompt) {
+            od_runtime::block::Channel::react(&BOARD_BLOCK, &mut self.board, context, prompt);
+            od_runtime::block::Channel::react(&SUPERVISION_BLOCK, &mut self.supervision, context, prompt);
+            od_runtime::block::Channel::react(&AI_BLOCK, &mut self.ai, context, prompt);
+            od_runtime::block::Channel::react(&AO_BLOCK, &mut self.ao, context, prompt);
         }
     }
 

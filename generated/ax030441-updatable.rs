@@ -3671,6 +3671,15 @@ mod generated {
     }
 
     impl od_runtime::block::Blocks for Blocks {
+        const REACT: bool = <od_blocks::Measurements as od_runtime::block::Block>::REACTS
+            | <od_blocks::Reference as od_runtime::block::Block>::REACTS
+            | <od_blocks::Input as od_runtime::block::Block>::REACTS
+            | <od_blocks::Table as od_runtime::block::Block>::REACTS
+            | <od_blocks::Logic as od_runtime::block::Block>::REACTS
+            | <od_blocks::Math as od_runtime::block::Block>::REACTS
+            | <od_blocks::Conditional as od_runtime::block::Block>::REACTS
+            | <od_blocks::Latch as od_runtime::block::Block>::REACTS;
+
         fn reset(&mut self) {
             od_runtime::block::Channel::reset(&mut self.board);
             od_runtime::block::Channel::reset(&mut self.reference);
@@ -3701,6 +3710,17 @@ mod generated {
             od_runtime::block::Channel::tick(&MATH_BLOCK, &mut self.math, context);
             od_runtime::block::Channel::tick(&CONDITIONAL_BLOCK, &mut self.conditional, context);
             od_runtime::block::Channel::tick(&LATCH_BLOCK, &mut self.latch, context);
+        }
+
+        fn react(&mut self, context: &mut Context<'_>, prompt: od_runtime::block::Prompt) {
+            od_runtime::block::Channel::react(&BOARD_BLOCK, &mut self.board, context, prompt);
+            od_runtime::block::Channel::react(&REFERENCE_BLOCK, &mut self.reference, context, prompt);
+            od_runtime::block::Channel::react(&AI_BLOCK, &mut self.ai, context, prompt);
+            od_runtime::block::Channel::react(&TABLE_BLOCK, &mut self.table, context, prompt);
+            od_runtime::block::Channel::react(&LOGIC_BLOCK, &mut self.logic, context, prompt);
+            od_runtime::block::Channel::react(&MATH_BLOCK, &mut self.math, context, prompt);
+            od_runtime::block::Channel::react(&CONDITIONAL_BLOCK, &mut self.conditional, context, prompt);
+            od_runtime::block::Channel::react(&LATCH_BLOCK, &mut self.latch, context, prompt);
         }
     }
 

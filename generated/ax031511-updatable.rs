@@ -3507,6 +3507,13 @@ mod generated {
     }
 
     impl od_runtime::block::Blocks for Blocks {
+        const REACT: bool = <od_blocks::Measurements as od_runtime::block::Block>::REACTS
+            | <od_blocks::Supervision as od_runtime::block::Block>::REACTS
+            | <od_blocks::Input as od_runtime::block::Block>::REACTS
+            | <od_blocks::Table as od_runtime::block::Block>::REACTS
+            | <od_blocks::Logic as od_runtime::block::Block>::REACTS
+            | <od_blocks::Math as od_runtime::block::Block>::REACTS;
+
         fn reset(&mut self) {
             od_runtime::block::Channel::reset(&mut self.board);
             od_runtime::block::Channel::reset(&mut self.supervision);
@@ -3533,6 +3540,15 @@ mod generated {
             od_runtime::block::Channel::tick(&TABLE_BLOCK, &mut self.table, context);
             od_runtime::block::Channel::tick(&LOGIC_BLOCK, &mut self.logic, context);
             od_runtime::block::Channel::tick(&MATH_BLOCK, &mut self.math, context);
+        }
+
+        fn react(&mut self, context: &mut Context<'_>, prompt: od_runtime::block::Prompt) {
+            od_runtime::block::Channel::react(&BOARD_BLOCK, &mut self.board, context, prompt);
+            od_runtime::block::Channel::react(&SUPERVISION_BLOCK, &mut self.supervision, context, prompt);
+            od_runtime::block::Channel::react(&AI_BLOCK, &mut self.ai, context, prompt);
+            od_runtime::block::Channel::react(&TABLE_BLOCK, &mut self.table, context, prompt);
+            od_runtime::block::Channel::react(&LOGIC_BLOCK, &mut self.logic, context, prompt);
+            od_runtime::block::Channel::react(&MATH_BLOCK, &mut self.math, context, prompt);
         }
     }
 

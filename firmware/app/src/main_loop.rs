@@ -93,7 +93,18 @@ impl<K: Blocks, B: Board> MainLoop<K, B> {
                 if B::OBSERVES {
                     self.board.observe(node.od(), port, &frame, false);
                 }
-                node.receive(port, &frame, self.board.now());
+                let now = self.board.now();
+                if K::REACT {
+                    node.receive_with_blocks(
+                        port,
+                        &frame,
+                        now,
+                        &mut self.blocks,
+                        self.board.pins(),
+                    );
+                } else {
+                    node.receive(port, &frame, now);
+                }
                 // The application restarts before the next request is answered, and misses no SYNC.
                 if A::PERIOD_MS != 0 {
                     self.handle_events(node, application, &mut on_event);

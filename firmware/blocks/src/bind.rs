@@ -43,7 +43,7 @@ macro_rules! bind {
                 $($field: ::core::option::Option::Some($value),)*
                 ..Binding::EMPTY
             };
-            binding.finish()
+            <$block>::bound(binding.finish())
         };
         BLOCK
     }};
@@ -85,6 +85,14 @@ macro_rules! block {
                             None => block!(@absent $name $field $($default)?),
                         },)*
                     }
+                }
+            }
+
+            impl $name {
+                /// The last step of `bind!`. A generic block takes its fields from a struct of another type here.
+                #[doc(hidden)]
+                pub const fn bound(self) -> Self {
+                    self
                 }
             }
 

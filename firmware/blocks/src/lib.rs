@@ -8,6 +8,8 @@
 mod average;
 mod bind;
 mod board;
+pub mod cia401;
+pub mod cia402;
 mod compare;
 mod conditional;
 mod fixed;

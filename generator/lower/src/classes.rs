@@ -165,7 +165,7 @@ impl<'a> Classifier<'a> {
         if concerns_blocks && (saved || target || writable && !mappable) {
             signals |= flag::SETTING;
         }
-        if entry.pdo && entry.fits_tpdo() || self.transmitted.contains(&address) {
+        if !entry.quiet && (entry.pdo && entry.fits_tpdo() || self.transmitted.contains(&address)) {
             signals |= flag::PROCESS;
         }
         // These hold no parameters. The write path itself passes the commands of 1010h and 1011h on.

@@ -162,8 +162,12 @@ fn regions(device: &Device, shapes: &[Shape], bits: &Bits) -> Layout {
             .filter(|(_, (_, class))| class.is(flag::PROCESS))
             .map(|(entry, _)| entry)
     };
-    let first_watched: u16 = mappable().next().unwrap_or(0) / 8 * 8;
-    let watched = mappable().last().map_or(0, |last| last + 1 - first_watched);
+    let mut first_watched: u16 = mappable().next().unwrap_or(0) / 8 * 8;
+    let mut watched = usize::from(mappable().last().map_or(0, |last| last + 1 - first_watched));
+    // The runtime then keeps two sets of bits here, each for all entries.
+    if crate::profile::has_quiet_entries(device) {
+        (first_watched, watched) = (0, 2 * all().count().next_multiple_of(8));
+    }
     let ends = [
         *Tables::COMMUNICATION.start(),
         Tables::COMMUNICATION.end() + 1,
@@ -184,7 +188,7 @@ fn regions(device: &Device, shapes: &[Shape], bits: &Bits) -> Layout {
     let ports = 1 + usize::from(device.info.second_port);
     layout.parameters = after(layout.entries.into());
     layout.watched = after(ports * layout.parameter_bytes() * 8);
-    layout.armed = after(watched.into());
+    layout.armed = after(watched);
     layout.outdated = after(bits.triggers);
     layout.faults = after(bits.readers);
     layout.reported = after(device.faults.len());

@@ -116,8 +116,13 @@ fn services(device: &Device, entries: &Entries, pdos: &[Pdo], has_real_constants
             pdos.iter().any(|pdo| pdo.timed) && !are_all_timed(pdos),
             Services::MIXED_TPDOS,
         ),
+        (has_quiet_entries(device), Services::QUIET),
     ];
     used.iter().filter(|used| used.0).map(|used| used.1).sum()
+}
+
+pub fn has_quiet_entries(device: &Device) -> bool {
+    device.entries().any(|(_, entry)| entry.quiet)
 }
 
 /// The numbers of the faults whose code and data the application chooses.

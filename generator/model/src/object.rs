@@ -128,6 +128,8 @@ pub struct Entry {
     pub pdo: bool,
     /// Whether a TPDO may map it although it is `rww`.
     pub read_back: bool,
+    /// Whether a change of its value is no event for a TPDO.
+    pub quiet: bool,
     /// The DefaultValue. Without one the entry starts as zero or empty.
     pub default: Option<Value>,
     /// A DCF's ParameterValue, which the entry starts with instead.
@@ -182,6 +184,7 @@ impl Entry {
             custom_type: None,
             pdo: false,
             read_back: false,
+            quiet: false,
             default: None,
             configured: None,
             low: None,

@@ -4,6 +4,7 @@ mod communication;
 mod factory;
 pub(crate) mod node;
 mod pdos;
+mod profiles;
 mod program;
 mod rules;
 mod structure;
@@ -27,6 +28,7 @@ pub(crate) fn run(device: &Device, report: &mut Report) {
     checker.structure();
     checker.values();
     checker.communication();
+    checker.profiles();
     checker.factory();
     checker.program();
     checker.pdos();

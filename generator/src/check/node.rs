@@ -3,12 +3,13 @@
 use crate::report::{Finding, Report, some_of};
 use od_model::{Access, Device, Object, Storage, Store, Value};
 
-/// Notes the objects that the node does not serve, and the setpoints that it would save.
+/// Notes the objects that the node does not serve, the setpoints that it would save, and where it departs from its profile.
 pub(crate) fn run(device: &Device, report: &mut Report) {
     let notes = [unserved(device), stored_setpoints(device, report)];
     notes
         .into_iter()
         .flatten()
+        .chain(super::profiles::notes(device))
         .for_each(|note| report.push(note));
 }
 
@@ -93,12 +94,10 @@ pub(crate) fn own_code(device: &Device) -> Option<Finding> {
         return Some(Finding::error("hook-needs-project", entry.span, message));
     }
     let mut blocks = (device.groups.iter()).filter_map(|group| group.block.as_ref());
-    let block = blocks.find(|block| {
-        !block
-            .path
-            .trim_start_matches(':')
-            .starts_with("od_blocks::")
-    })?;
-    let message = format!("the block `{}` needs Rust code of your own", block.path);
+    let block = blocks.find(|block| block.foreign_path().is_some())?;
+    let message = format!(
+        "the block `{}` needs Rust code of your own",
+        block.rust_type()
+    );
     Some(Finding::error("block-needs-project", block.span, message))
 }

@@ -293,11 +293,12 @@ impl<'a> Diff<'a> {
 
     fn block(&mut self, old: &'a Block, new: &'a Block) {
         let Block {
-            path,
+            path: _,
+            generics: _,
             bindings,
             span: _,
         } = old;
-        self.differ("block", path, &new.path, MASTERS);
+        self.differ("block", old.rust_type(), new.rust_type(), MASTERS);
         let listed = |side: &'a Side<'a>, bindings: &'a [(String, Binding)]| {
             bindings
                 .iter()

@@ -192,6 +192,7 @@ impl<'a> Diff<'a> {
             access: _,
             pdo: _,
             read_back: _,
+            quiet: _,
             default: _,
             configured: _,
             low: _,
@@ -345,6 +346,9 @@ impl<'a> Diff<'a> {
         self.flag("PDO mapping", a.pdo, b.pdo, masters_if(a.pdo));
         if self.comparable("read-back in a TPDO", [a.read_back, b.read_back]) {
             self.flag("read-back", a.read_back, b.read_back, masters_if(lost_tpdo));
+        }
+        if self.comparable("entries whose change sends no TPDO", [a.quiet, b.quiet]) {
+            self.flag("sent on change", !a.quiet, !b.quiet, masters_if(b.quiet));
         }
     }
 

@@ -239,6 +239,7 @@ impl Losses {
         let Entry {
             custom_type,
             read_back,
+            quiet,
             configured,
             allowed,
             guards,
@@ -271,7 +272,7 @@ impl Losses {
         let padded = kept.contains(&Remark::Padded) && matches!(self.target, Eds | Dcf);
         // The groups of a CANopenEditor project travel as its properties.
         let grouped = device.origin == Origin::Xdd && matches!(self.target, Xdd | Xdc);
-        let traits: [(_, _, &[Target]); 16] = [
+        let traits: [(_, _, &[Target]); 17] = [
             (
                 "configured values",
                 configured.is_some(),
@@ -318,6 +319,7 @@ impl Losses {
             ("hooks", *hook, &[]),
             ("roles", role.is_some(), &[]),
             ("read-back in a TPDO", *read_back, &[]),
+            ("entries whose change sends no TPDO", *quiet, &[]),
             ("ObjFlags", *flags != 0, &[Eds, Dcf, Xdd, Xdc, Spec]),
             (
                 "vendors' type codes",

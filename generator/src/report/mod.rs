@@ -109,6 +109,13 @@ impl Finding {
         }
     }
 
+    pub(crate) fn into_note(self) -> Self {
+        Self {
+            severity: Severity::Note,
+            ..self
+        }
+    }
+
     /// Names the device's variant under the place.
     pub(crate) fn in_variant(self, device: &Device) -> Self {
         let Some(variant) = &device.info.variant else {

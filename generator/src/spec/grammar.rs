@@ -93,6 +93,11 @@ const ENTRY: &[Key] = &[
         Scalar,
         "Whether a TPDO may also map an entry that is meant for RPDOs",
     ),
+    (
+        "on_change",
+        Scalar,
+        "Whether a change of its value sends the TPDOs that map it",
+    ),
     ("default", Any, "The factory value"),
     (
         "value",
@@ -243,6 +248,11 @@ const BINDING: Shape = Whole(&OrScalar(&Fields(&[&[
         "Members whose Rust variant has another name",
     ),
     ("fault", Scalar, "A fault of this group"),
+    (
+        "raise",
+        Scalar,
+        "A fault of this group whose details the block gives",
+    ),
     ("const", Scalar, "The path of a Rust constant"),
 ]])));
 const CONTENT: &[Key] = &[
@@ -264,12 +274,44 @@ const CONTENT: &[Key] = &[
         "Errors that the application raises",
     ),
 ];
+const DEFAULT_PDO: Shape = Fields(&[
+    PDO_KEYS,
+    &[
+        ("rx", List(&Scalar), "The RPDOs that the channels fill"),
+        ("tx", List(&Scalar), "The TPDOs that the channels fill"),
+        ("if", Scalar, "A condition for a channel to take part"),
+    ],
+]);
+const REQUIREMENT: Shape = Fields(&[&[
+    ("that", Scalar, "The condition"),
+    ("else", Scalar, "The message of the error"),
+]]);
 const GROUP_KEYS: &[Key] = &[
     ("fragment", Scalar, "The fragment to build on"),
     ("with", Named(&Any), "Its parameters"),
     ("channels", Scalar, "How often the group repeats"),
     ("instances", Any, "{base, stride}, or a list of bases"),
     ("block", Scalar, "The Rust path of a function block"),
+    (
+        "generics",
+        List(&Scalar),
+        "The block's generic arguments: Rust paths and numbers",
+    ),
+    (
+        "device_type",
+        Scalar,
+        "Its bits of 1000h, unless `device` gives all",
+    ),
+    (
+        "default_pdos",
+        List(&DEFAULT_PDO),
+        "The PDOs that it brings with it",
+    ),
+    (
+        "requires",
+        Appended(&REQUIREMENT),
+        "Conditions that its parameters must meet",
+    ),
     ("bind", Named(&BINDING), "The block's fields"),
     (
         "source",
@@ -348,7 +390,8 @@ const DEVICE: Shape = Fields(&[&[
         "The public key whose signature an update must have, from `odgen keygen`",
     ),
 ]]);
-pub(super) const PDO: Shape = Fields(&[&[
+pub(super) const PDO: Shape = Fields(&[PDO_KEYS]);
+const PDO_KEYS: &[Key] = &[
     ("map", List(&Scalar), "The entries that it carries"),
     ("can_id", Scalar, "The CAN-ID"),
     ("enabled", Scalar, "Whether it is valid at start-up"),
@@ -368,7 +411,7 @@ pub(super) const PDO: Shape = Fields(&[&[
         Keyed(&SUB),
         "Entry keys for the communication record",
     ),
-]]);
+];
 const PDOS: Shape = Fields(&[&[
     ("rx", Keyed(&PDO), "RPDOs by number"),
     ("tx", Keyed(&PDO), "TPDOs by number"),

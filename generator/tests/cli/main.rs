@@ -13,6 +13,7 @@ mod limits;
 mod makers;
 mod manual;
 mod numbers;
+mod profiles;
 mod settings;
 mod support;
 mod xdd;

@@ -87,6 +87,7 @@ const commands = {
   reset: () => powerOn(chip.mcu.flash),
   millivolts: (channel, value) => (chip.mcu.adc.channelValues[channel] = Math.round((value * 4095) / 3300)),
   level: (pin) => Number(chip.mcu.gpio[pin].value === GPIOPinState.High),
+  input: (pin, level) => (chip.mcu.gpio[pin].setInputValue(level === 1), level),
   word: (address) => chip.mcu.readUint32(address) >>> 0,
   timing: () => can.timing,
   erases: () => chip.erases,

@@ -53,4 +53,7 @@ mod docs {
 
     #[doc = include_str!("../../../docs/client.md")]
     struct Client;
+
+    #[doc = include_str!("../../../docs/profiles.md")]
+    struct Profiles;
 }

@@ -3,7 +3,7 @@
 #[test]
 fn every_spec_in_the_docs_loads() {
     let mut count = 0;
-    for page in ["README.md", "docs/spec.md"] {
+    for page in ["README.md", "docs/spec.md", "docs/profiles.md"] {
         let text = std::fs::read_to_string(format!("../../{page}")).unwrap();
         for block in text
             .split("```yaml\n")

@@ -2,7 +2,7 @@
 #![allow(missing_docs, reason = "only generated code uses it")]
 
 use super::schedule::Visit;
-use super::{Block, Context};
+use super::{Block, Context, Prompt};
 
 /// The state of one channel. It is all zeros until its first use, so a static of it takes no flash.
 #[repr(u8)]
@@ -51,6 +51,23 @@ impl<S: Default> Channel<S> {
             }
             if let Self::Started { held: false, state } = own {
                 block.tick(channel, state, context);
+            }
+        }
+    }
+
+    /// Lets each channel react that runs, if its block does that at all.
+    #[inline(always)]
+    pub fn react<B: Block<State = S>>(
+        block: &B,
+        channels: &mut [Self],
+        context: &mut Context<'_>,
+        prompt: Prompt,
+    ) {
+        for (channel, own) in channels.iter_mut().enumerate() {
+            if B::REACTS
+                && let Self::Started { held: false, state } = own
+            {
+                block.react(channel, state, context, prompt);
             }
         }
     }

@@ -74,6 +74,12 @@ impl<'a> Context<'a> {
         header::device_state(self.od.image, 0) == NmtState::Operational as u8
     }
 
+    /// Whether the first port is Stopped, and no other is Operational.
+    #[inline]
+    pub fn stopped(&self) -> bool {
+        header::device_state(self.od.image, 0) == NmtState::Stopped as u8
+    }
+
     /// The board's inputs and outputs.
     #[inline]
     pub fn pins(&mut self) -> &mut dyn Pins {

@@ -3,8 +3,11 @@
 use super::Context;
 use super::operand::{nth, saturated};
 use crate::dictionary::Values;
+use crate::dictionary::quiet::{self, Mark};
 use crate::expression::Number;
 use crate::tables::handle::{Cells, Elements, Faults, Operand};
+use crate::tables::header::signal;
+use crate::{FaultDetails, bytes, fault};
 
 /// A whole number for each channel: an entry, one bit of an entry, a constant or an expression.
 #[derive(Clone, Copy, Debug)]
@@ -50,6 +53,20 @@ impl Num {
         context
             .is_late
             .is_some_and(|is_late| self.0.entry(channel).is_some_and(is_late))
+    }
+
+    /// Gives an event to the TPDOs that map an entry with `on_change: false`. Any other entry needs none.
+    pub fn announce(&self, context: &mut Context<'_>, channel: usize) {
+        if let Some(entry) = self.0.entry(channel) {
+            quiet::put(&mut context.od, Mark::Event, entry, true);
+            context.od.raise(signal::PROCESS);
+        }
+    }
+
+    /// Whether a TPDO has carried an entry with `on_change: false` since this was last asked.
+    pub fn was_sent(&self, context: &mut Context<'_>, channel: usize) -> bool {
+        (self.0.entry(channel))
+            .is_some_and(|entry| quiet::put(&mut context.od, Mark::Sent, entry, false))
     }
 }
 
@@ -215,10 +232,27 @@ impl Fault {
 
     /// Says whether the error is present now. Does nothing where the channel has no such error.
     pub fn set(&self, context: &mut Context<'_>, channel: usize, present: bool) {
-        let fault = match self.0 {
+        context.od.put_fault(self.number(channel), present);
+    }
+
+    /// Raises a fault that is bound with `raise`, with a code and data of the block's choice.
+    ///
+    /// A fault that is present already stays as it is. [`set`](Self::set) ends it.
+    pub fn raise(&self, context: &mut Context<'_>, channel: usize, details: FaultDetails) {
+        let (od, number) = (&mut context.od, self.number(channel));
+        if let Some((offset, new)) = fault::placed(od.tables, number, details)
+            && !fault::is_present(od, number)
+        {
+            bytes::copy(bytes::part_mut(od.image, offset, new.len()), &new);
+        }
+        od.put_fault(number, true);
+    }
+
+    #[inline(always)]
+    fn number(&self, channel: usize) -> usize {
+        match self.0 {
             Faults::Spaced(first, step) => nth(first, step, channel),
             Faults::Each(all) => all.get(channel).copied().unwrap_or(u16::MAX).into(),
-        };
-        context.od.put_fault(fault, present);
+        }
     }
 }

@@ -6,6 +6,7 @@ mod convert;
 mod defaults;
 mod image;
 mod limits;
+pub(crate) mod quiet;
 mod rules;
 mod write;
 pub(crate) mod writers;

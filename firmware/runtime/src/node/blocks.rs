@@ -1,12 +1,13 @@
-//! What function blocks are told about the ports: which values from the bus they can still trust.
+//! What function blocks are told about the ports: which values from the bus they can still trust, and when to react.
 
-use super::Node;
-use crate::NmtState;
-use crate::block::Context;
+use super::{Domains, FOR_SERVICES, Node};
+use crate::block::{Blocks, Context, Prompt};
 use crate::dictionary::writers::{self, Writer};
 use crate::dictionary::{Dictionary, Values};
 use crate::pins::Pins;
 use crate::tables::Services;
+use crate::{BusState, NmtState};
+use embedded_storage::nor_flash::NorFlash;
 
 impl<D: Dictionary, F, S> Node<D, F, S> {
     /// Does something with the context of this cycle.
@@ -51,5 +52,37 @@ impl<D: Dictionary, F, S> Node<D, F, S> {
             context.is_stale = Some(&is_stale);
         }
         action(&mut context);
+    }
+}
+
+impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
+    /// Lets the blocks react, and makes the TPDOs and EMCYs that follow from that ready.
+    pub(super) fn prompt_blocks(
+        &mut self,
+        blocks: &mut impl Blocks,
+        pins: &mut dyn Pins,
+        mut prompt: Prompt,
+    ) {
+        if self.is_program_stopped() {
+            prompt = Prompt::ProgramStopped;
+        }
+        let was_reset = prompt != Prompt::ProgramStopped && core::mem::take(&mut self.blocks_stale);
+        self.with_context(pins, |context| {
+            if was_reset {
+                blocks.reset();
+                blocks.configure(context);
+            }
+            blocks.react(context, prompt);
+        });
+        if self.od.signals() & FOR_SERVICES != 0 {
+            self.follow_signals();
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn prompt_on_bus_off<K: Blocks>(&mut self, blocks: &mut K, pins: &mut dyn Pins) {
+        if K::REACT && (self.ports.all.as_ref().iter()).any(|port| port.bus == BusState::Off) {
+            self.prompt_blocks(blocks, pins, Prompt::BusOff);
+        }
     }
 }

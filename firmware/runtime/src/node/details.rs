@@ -5,32 +5,19 @@
 
 use super::{Domains, Node};
 use crate::dictionary::{Dictionary, Values};
-use crate::tables::{Layout, OwnError, Services, Tables};
+use crate::fault::{is_present, offset, placed};
+use crate::tables::Services;
 use crate::{DetailedFault, FaultDetails, FaultId, bytes};
 use embedded_storage::nor_flash::NorFlash;
-
-/// Where the details of a fault are in the image, if it has any.
-fn offset(tables: &Tables, fault: usize) -> Option<usize> {
-    let position = tables
-        .detailed
-        .iter()
-        .position(|own| usize::from(*own) == fault)?;
-    Some(tables.layout.details as usize + position * Layout::DETAIL_BYTES)
-}
 
 impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     pub(super) fn raise_with_details(&mut self, fault: DetailedFault, details: FaultDetails) {
         let (tables, id, number) = (self.od.tables(), FaultId(fault.0), usize::from(fault.0));
-        let (Some(offset), Some(usual)) = (
-            offset(tables, number),
-            tables.errors.get(OwnError::COUNT + number),
-        ) else {
+        let Some((offset, new)) = placed(tables, number, details) else {
             return;
         };
-        let new = details.to_bytes(usual.code, usual.info);
-        let is_present = bytes::bit(self.od.image(), tables.layout.faults as usize * 8 + number);
         // Data that moves while the fault lasts must not flood the bus.
-        if is_present && bytes::part(self.od.image(), offset, 2) == &new[..2] {
+        if is_present(&self.od, number) && bytes::part(self.od.image(), offset, 2) == &new[..2] {
             return;
         }
         self.set_fault(id, false);

@@ -25,7 +25,7 @@ pub use clock::Instant;
 pub use domains::Domains;
 pub use led::{Leds, Pattern};
 
-use crate::block::Blocks;
+use crate::block::{Blocks, Prompt};
 use crate::bytes;
 use crate::dictionary::{self, Dictionary, Values};
 use crate::pins::Pins;
@@ -163,6 +163,31 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         }
     }
 
+    /// Does what [`receive`](Self::receive) does, and lets the blocks [react](crate::block::Block::react) to the frame.
+    #[inline(always)]
+    pub fn receive_with_blocks<K: Blocks>(
+        &mut self,
+        port: Port,
+        frame: &Frame,
+        now: Instant,
+        blocks: &mut K,
+        pins: &mut dyn Pins,
+    ) {
+        if !K::REACT || !self.ports.select(port as u8) {
+            return self.receive(port, frame, now);
+        }
+        // An earlier reset that the application has not heard of yet is none of this frame's doing.
+        let earlier = self.port().events & event::RESET;
+        self.port().events ^= earlier;
+        self.receive(port, frame, now);
+        let prompt = match self.port().events & event::RESET {
+            0 => Prompt::Frame,
+            _ => Prompt::CommunicationReset,
+        };
+        self.port().events |= earlier;
+        self.prompt_blocks(blocks, pins, prompt);
+    }
+
     /// Lets time pass, and acts on what the application has changed. After a save that has filled half of
     /// the flash, a call may erase one sector.
     #[inline(always)]
@@ -236,6 +261,7 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
         if self.is_program_stopped() {
             return;
         }
+        self.prompt_on_bus_off(blocks, pins);
         let was_reset = core::mem::take(&mut self.blocks_stale);
         let changed = self.od.take_signals(signal::SETTING) != 0;
         self.with_context(pins, |context| {

@@ -18,6 +18,7 @@ pub struct Layout {
     /// For each port in turn, a bit for each communication entry that the node has yet to act on.
     pub parameters: u32,
     /// A bit for each entry from `first_watched` on, set while an event-driven TPDO maps it.
+    /// With [`Services::QUIET`], as many bits follow again.
     pub watched: u32,
     /// A bit for each trigger of each rule, set when it has changed in the present write.
     pub armed: u32,
@@ -160,6 +161,8 @@ impl Services {
         MIXED_TPDOS = 1 << 22;
         /// The program download of CiA 302-3.
         PROGRAM = 1 << 23;
+        /// Entries whose change is no event for a TPDO.
+        QUIET = 1 << 24;
     });
 
     pub const ALL: Self = Self(u32::MAX);

@@ -174,7 +174,8 @@ impl<D: Dictionary, B: Blocks, A: Application<D>> Bench<D, B, A> {
 
     /// Puts a frame on the bus.
     pub fn send(&mut self, frame: Frame) {
-        self.node.receive(self.port, &frame, self.now());
+        let (now, blocks, pins) = (self.now(), &mut self.blocks, &mut self.pins);
+        (self.node).receive_with_blocks(self.port, &frame, now, blocks, pins);
         self.settle();
     }
 

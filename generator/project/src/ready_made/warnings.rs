@@ -4,7 +4,7 @@ use super::chip::Chip;
 use super::pin_map::PinMap;
 use crate::Needs;
 use od_app::wired::Clock;
-use od_model::{Device, Group};
+use od_model::{BlockPins, Device, Group};
 use std::collections::BTreeSet;
 
 /// Each warning as a sentence without its end.
@@ -65,18 +65,22 @@ fn of_the_product(needs: &Needs<'_>, chip: &Chip, map: &PinMap) -> Vec<String> {
             warnings.push(format!("this {board} has no {what} {}", missing.join(", ")));
         }
     };
-    let (inputs, outputs) = (pins(device, "Input"), pins(device, "Output"));
+    let (timed, modulated) = (pins(device, "Input"), pins(device, "Output"));
+    let measured = &timed | &profile_pins(device, |pins| !pins.outputs && !pins.digital);
+    let modulated = &modulated | &profile_pins(device, |pins| pins.outputs && !pins.digital);
+    let inputs = &timed | &profile_pins(device, |pins| !pins.outputs);
+    let outputs = &modulated | &profile_pins(device, |pins| pins.outputs);
     let input = |at: usize| map.inputs.get(at).copied().flatten();
     let output = |at: usize| map.outputs.get(at).copied().flatten();
     warn("pin for input", &inputs, &|at| input(at).is_none());
-    warn("ADC for input", &inputs, &|at| {
+    warn("ADC for input", &measured, &|at| {
         input(at).is_some_and(|wire| wire.analog.is_none())
     });
-    warn("edge timing for input", &inputs, &|at| {
+    warn("edge timing for input", &timed, &|at| {
         input(at).is_some_and(|wire| !wire.captures)
     });
     warn("pin for output", &outputs, &|at| output(at).is_none());
-    warn("PWM for output", &outputs, &|at| {
+    warn("PWM for output", &modulated, &|at| {
         output(at).is_some_and(|wire| wire.pwm.is_none())
     });
     warn(
@@ -94,12 +98,19 @@ fn pins(device: &Device, direction: &str) -> BTreeSet<usize> {
         group
             .block
             .as_ref()
-            .is_some_and(|b| b.path.ends_with(direction))
+            .is_some_and(|b| b.path.ends_with(direction) && b.of_profile().is_none())
     };
     let groups = device.groups.iter().filter(has_pins);
     groups
         .flat_map(|group| 1..=group.channels.unwrap_or(1))
         .collect()
+}
+
+/// Some of the pins that the blocks of CiA 401 name.
+fn profile_pins(device: &Device, wanted: fn(&BlockPins) -> bool) -> BTreeSet<usize> {
+    let all = (device.groups.iter()).filter_map(|group| group.block.as_ref()?.pins());
+    let numbers = all.filter(wanted).flat_map(|pins| pins.numbers);
+    numbers.filter(|number| *number != 0).collect()
 }
 
 #[cfg(test)]

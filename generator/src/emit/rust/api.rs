@@ -181,7 +181,9 @@ impl<'a> Api<'a> {
         let blocks = device
             .groups
             .iter()
-            .filter_map(|group| group.block.as_ref()?.path.split("::").next());
+            .filter_map(|group| group.block.as_ref())
+            .flat_map(|block| [&block.path].into_iter().chain(&block.generics))
+            .filter_map(|path| path.split("::").next());
         let mut root = Namer::reserving(METHOD_NAMES.iter().copied());
         let mut modules = Namer::reserving(
             METHOD_NAMES

@@ -47,12 +47,8 @@ pub(super) fn items(api: &Api<'_>) -> Result<String, Box<Finding>> {
 
 /// The struct literal of a block.
 fn constant(api: &Api<'_>, bound: &Bound<'_>) -> Result<String, Box<Finding>> {
-    let Block {
-        path,
-        bindings,
-        span,
-        ..
-    } = bound.block;
+    let Block { bindings, span, .. } = bound.block;
+    let path = bound.block.rust_type();
     let mut fields = String::new();
     for ((name, _), handle) in bindings.iter().zip(api.lowered.bindings(bound.group)) {
         let name = foreign_field(name).ok_or_else(|| {
@@ -82,7 +78,7 @@ fn state(api: &Api<'_>, blocks: &[Bound<'_>]) -> String {
                         }| {
         format!(
             "{field}: [od_runtime::block::Channel<<{} as od_runtime::block::Block>::State>; {channels}],\n",
-            block.path
+            block.rust_type()
         )
     }) + &format!("_schedule: od_runtime::block::Schedule<{sources}, {bytes}>,\n");
     let unstarted = each(&|Bound {
@@ -101,6 +97,19 @@ fn state(api: &Api<'_>, blocks: &[Bound<'_>]) -> String {
                            field, constant, ..
                        }| {
         format!("od_runtime::block::Channel::tick(&{constant}, &mut self.{field}, context);\n")
+    });
+    let reactions = each(&|Bound {
+                               field, constant, ..
+                           }| {
+        format!(
+            "od_runtime::block::Channel::react(&{constant}, &mut self.{field}, context, prompt);\n"
+        )
+    });
+    let reacts = each(&|Bound { block, .. }| {
+        format!(
+            "\n    | <{} as od_runtime::block::Block>::REACTS",
+            block.rust_type()
+        )
     });
     let methods = formatdoc! {"
         /// Blocks that have not run yet. They are all zeros, so a static of them takes no flash.
@@ -125,9 +134,17 @@ fn state(api: &Api<'_>, blocks: &[Bound<'_>]) -> String {
         }
     "};
     let trait_items = [
+        format!(
+            "const REACT: bool ={};\n",
+            reacts.replacen("\n    |", "", 1)
+        ),
         braced("fn reset(&mut self)", &resets),
         configure.to_owned(),
         braced("fn tick(&mut self, context: &mut Context<'_>)", &ticks),
+        braced(
+            "fn react(&mut self, context: &mut Context<'_>, prompt: od_runtime::block::Prompt)",
+            &reactions,
+        ),
     ];
     spaced([
         "use od_runtime::block::Context;\n".to_owned(),

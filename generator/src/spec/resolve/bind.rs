@@ -7,8 +7,9 @@ use crate::report::Finding;
 use crate::spec::yaml::Node;
 use heck::ToUpperCamelCase;
 use od_model::{Binding, Block, Expr, Field};
+use std::collections::HashMap;
 
-const FORMS: [&str; 5] = ["list", "real", "choice", "fault", "const"];
+const FORMS: [&str; 6] = ["list", "real", "choice", "fault", "raise", "const"];
 
 impl Resolver<'_> {
     pub(super) fn make_api(&mut self) {
@@ -22,7 +23,35 @@ impl Resolver<'_> {
             self.device.groups[group].block = self.take(self.block(group)).flatten();
             self.device.groups[group].fields = fields;
         }
+        self.check_pins();
         self.device.groups.retain(|group| group.channels != Some(0));
+    }
+
+    /// Two blocks of CiA 401 cannot have one pin.
+    fn check_pins(&self) {
+        let mut users = HashMap::new();
+        for (made, group) in self.device.groups.iter().zip(&self.groups) {
+            let Some(pins) = made.block.as_ref().and_then(Block::pins) else {
+                continue;
+            };
+            let mut numbers = pins.numbers.iter();
+            let clash =
+                numbers.find_map(|pin| Some((pin, users.insert((pins.outputs, *pin), group)?)));
+            if let Some((pin, other)) = clash {
+                let kind = if pins.outputs { "output" } else { "input" };
+                let message = format!(
+                    "the groups `{}` and `{}` both use {kind} {pin}",
+                    other.name, group.name
+                );
+                let finding = group
+                    .node
+                    .error("shared-pin", message)
+                    .related(other.node.span, "the other one");
+                self.take::<()>(Err(finding
+                    .help("give one of them another `first_pin` under `with`")
+                    .into()));
+            }
+        }
     }
 
     fn field(&self, name: &str, meaning: &Name) -> Option<Field> {
@@ -57,9 +86,29 @@ impl Resolver<'_> {
         };
         Ok(Some(Block {
             path: rust_path(path)?,
+            generics: node
+                .items_of("generics")
+                .iter()
+                .map(|argument| self.generic(group, argument))
+                .collect::<Res<_>>()?,
             bindings: node.pairs_of("bind").filter_map(bound).collect(),
-            span: path.span,
+            // A generic block is not whole until the group's parameters are known.
+            span: node.get("generics").map_or(path.span, |_| node.span),
         }))
+    }
+
+    /// A generic argument of a block: a path, which has `::` in it, or else a constant.
+    fn generic(&self, group: usize, node: &Node) -> Res<String> {
+        let scope = Scope {
+            group,
+            ..Scope::default()
+        };
+        let stated = self.follow(node, scope)?;
+        // What a parameter of type `text` holds is meant as a path in any case.
+        if stated.key().contains("::") || self.text(node, scope)? != node.key() {
+            return rust_path(stated);
+        }
+        Ok(self.int::<u64>(node, scope)?.to_string())
     }
 
     fn binding(&self, group: usize, node: &Node) -> Res<Binding> {
@@ -86,7 +135,7 @@ impl Resolver<'_> {
         };
         let binding = match form {
             "const" => return Ok(Binding::Constant(rust_path(value)?)),
-            "fault" => return self.bound_fault(group, value),
+            "fault" | "raise" => return self.bound_fault(group, value, form == "raise"),
             "list" => {
                 let row = |scope| {
                     self.elements(node, value, scope)?
@@ -200,7 +249,7 @@ impl Resolver<'_> {
         Ok(variants)
     }
 
-    fn bound_fault(&self, group: usize, name: &Node) -> Res<Binding> {
+    fn bound_fault(&self, group: usize, name: &Node, detailed: bool) -> Res<Binding> {
         let faults = &self.device.groups[group].faults;
         let dropped = self.groups[group]
             .node
@@ -211,12 +260,15 @@ impl Resolver<'_> {
                 if ids
                     .iter()
                     .flatten()
-                    .any(|id| self.device.faults[*id].details) =>
+                    .any(|id| self.device.faults[*id].details != detailed) =>
             {
-                Err(name.error(
-                    "wrong-shape",
-                    "a block cannot give the `details` of a fault",
-                ))
+                let message = match detailed {
+                    true => "`raise` needs a fault that has `details: true`",
+                    false => {
+                        "a block cannot give the `details` of a fault that is bound with `fault`; bind it with `raise`"
+                    }
+                };
+                Err(name.error("wrong-shape", message))
             }
             Some((_, ids)) => Ok(Binding::Fault(ids.clone())),
             None if dropped || name.key() == "none" => {

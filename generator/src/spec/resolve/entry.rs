@@ -217,6 +217,9 @@ impl Resolver<'_> {
         self.assign(draft, "read_back", &mut entry.read_back, false, |node| {
             self.flag(node, scope)
         })?;
+        self.assign(draft, "on_change", &mut entry.quiet, false, |node| {
+            Ok(!self.flag(node, scope)?)
+        })?;
         self.assign(draft, "hook", &mut entry.hook, false, |node| {
             self.flag(node, scope)
         })?;

@@ -106,7 +106,13 @@ impl Resolver<'_> {
                 device.get(name)?.clone(),
             ))
         });
+        let implied =
+            match (given.into_iter().chain([device])).find_map(|keys| keys.get("device_type")) {
+                Some(_) => None,
+                None => self.take(self.device_type_of_groups()).flatten(),
+            };
         let with = identity
+            .chain(implied.map(|value| (key("device_type"), value)))
             .chain(given.into_iter().flat_map(Node::pairs).cloned())
             .collect();
         let pairs = [
@@ -135,7 +141,8 @@ impl Resolver<'_> {
             envs: first_env..self.envs.len(),
         });
         self.group_names.insert(name.to_owned(), at);
-        match self.take(self.repetition(at)) {
+        let met = self.requirements(at, node);
+        match self.take(met.and_then(|()| self.repetition(at))) {
             Some((channels, bases)) => {
                 (self.groups[at].channels, self.groups[at].bases) = (channels, bases)
             }
@@ -228,6 +235,23 @@ impl Resolver<'_> {
                 .into()));
         }
         Ok(env)
+    }
+
+    /// The first of a group's `requires` that does not hold is an error where the group is `used`.
+    fn requirements(&self, group: usize, used: &Node) -> Res<()> {
+        let scope = Scope {
+            group,
+            ..Scope::default()
+        };
+        for item in self.groups[group].node.items_of("requires") {
+            let (condition, message) = (item.require("that")?, item.require("else")?);
+            if !self.flag(condition, scope)? {
+                let place = used.get("with").unwrap_or(used);
+                let finding = place.error("wrong-value", message.text()?);
+                return Err(finding.related(condition.span, "required here").into());
+            }
+        }
+        Ok(())
     }
 
     fn repetition(&self, group: usize) -> Res<(Option<usize>, Vec<u16>)> {

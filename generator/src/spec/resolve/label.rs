@@ -13,6 +13,8 @@ enum Part {
     Text(String),
     Channel,
     Element,
+    /// A blank and the channel, from the second channel on.
+    LaterChannel,
 }
 
 impl Label {
@@ -26,11 +28,12 @@ impl Label {
                 ("}}", Part::Text("}".into())),
                 ("{n}", Part::Channel),
                 ("{i}", Part::Element),
+                ("{#}", Part::LaterChannel),
             ];
             let Some((form, part)) = forms.into_iter().find(|(form, _)| rest.starts_with(form))
             else {
                 return Err(at
-                    .error("bad-label", "a label knows only `{n}` and `{i}`")
+                    .error("bad-label", "a label knows only `{n}`, `{i}` and `{#}`")
                     .help("write `{{` or `}}` for a brace")
                     .into());
             };
@@ -69,6 +72,10 @@ impl Label {
                     } else {
                         words
                     });
+                    continue;
+                }
+                Part::LaterChannel => {
+                    text.extend(scope.n.filter(|n| *n > 1).map(|n| format!(" {n}")));
                     continue;
                 }
                 Part::Channel => scope.n,

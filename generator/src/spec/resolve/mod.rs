@@ -5,7 +5,9 @@
 mod access;
 mod bind;
 mod compile;
+mod default_pdos;
 mod defaults;
+mod device_type;
 mod entry;
 mod enums;
 mod factory;

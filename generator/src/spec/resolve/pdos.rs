@@ -8,7 +8,7 @@ use crate::notation::Quantity;
 use crate::report::Finding;
 use crate::spec::grammar::{PDO, TYPES};
 use crate::spec::syntax;
-use crate::spec::yaml::Node;
+use crate::spec::yaml::{Content, Node};
 use od_model::{Access, Address, DataType, Entry, Kind, Object, Span, Value};
 use std::collections::{BTreeMap, HashSet};
 
@@ -50,49 +50,68 @@ impl Pdo {
     }
 }
 
+/// Refuses the keys that only a PDO of the other direction has.
+fn check_direction(keys: &Node, transmit: bool) -> Res<()> {
+    if let Some(value) = keys.get(if transmit { "deadline" } else { "event_timer" }) {
+        let message = "an RPDO has a `deadline`, and a TPDO an `event_timer`";
+        return Err(value.error("wrong-shape", message));
+    }
+    match keys.get("on_change").filter(|_| !transmit) {
+        Some(value) => Err(value.error("wrong-shape", "only a TPDO has `on_change`")),
+        None => Ok(()),
+    }
+}
+
 impl Resolver<'_> {
     pub(super) fn make_pdos(&mut self) -> Mapped {
-        let (mut mapped, mut made) = (Mapped::new(), HashSet::new());
-        let Some(section) = self.root.get("pdos") else {
-            return mapped;
-        };
-        let [on_change, from_start] = ["on_change", "deadline_from_start"].map(|key| {
-            let node = section.get(key)?;
-            self.take(self.flag(node, Scope::default()))
-        });
-        self.device.info.awaited_rpdos = from_start == Some(true);
-        self.device.info.timed_tpdos = on_change == Some(false);
+        let mut mapped = Mapped::new();
+        let absent = Node::new(self.root.span, Content::Null);
+        let section = self.root.get("pdos").unwrap_or(&absent);
+        if !section.is_null() {
+            let [on_change, from_start] = ["on_change", "deadline_from_start"].map(|key| {
+                let node = section.get(key)?;
+                self.take(self.flag(node, Scope::default()))
+            });
+            self.device.info.awaited_rpdos = from_start == Some(true);
+            self.device.info.timed_tpdos = on_change == Some(false);
+        }
         for (direction, transmit) in [("rx", false), ("tx", true)] {
-            for (number, node) in section.pairs_of(direction) {
-                let keys = section
-                    .get("defaults")
-                    .map_or(node.clone(), |defaults| PDO.merge(defaults, node));
-                let done = self
-                    .int_in(number, Scope::default(), 1..=512)
-                    .and_then(|parsed| {
-                        if let Some(value) =
-                            node.get(if transmit { "deadline" } else { "event_timer" })
-                        {
-                            return Err(value.error(
-                                "wrong-shape",
-                                "an RPDO has a `deadline`, and a TPDO an `event_timer`",
-                            ));
-                        } else if let Some(value) = node.get("on_change").filter(|_| !transmit) {
-                            return Err(value.error("wrong-shape", "only a TPDO has `on_change`"));
-                        } else if !made.insert((transmit, parsed)) {
-                            return Err(number
-                                .error("duplicate-key", format!("PDO {parsed} is given twice")));
-                        }
-                        self.make_pdo(
-                            &Pdo {
-                                transmit,
-                                number: parsed,
-                                keys,
-                                span: number.span,
-                            },
-                            &mut mapped,
-                        )
-                    });
+            let (mut brought, mut made) = (self.default_pdos(direction), HashSet::new());
+            // `defaults` wins over what a group brings, and a PDO's own keys over both.
+            let pdo = |number, layers: [Option<&Node>; 2], span| {
+                let layers = [layers[0], section.get("defaults"), layers[1]];
+                let layers = layers.into_iter().flatten();
+                Pdo {
+                    transmit,
+                    number,
+                    keys: layers.fold(absent.clone(), |under, over| PDO.merge(&under, over)),
+                    span,
+                }
+            };
+            for (key, node) in section.get(direction).map_or(&[][..], Node::all_pairs) {
+                let number = self.int_in(key, Scope::default(), 1..=512);
+                let under = (number.as_ref().ok()).and_then(|number| brought.remove(number));
+                if node.is_null() {
+                    continue;
+                }
+                let done = number.and_then(|number| {
+                    check_direction(node, transmit)?;
+                    if !made.insert(number) {
+                        return Err(
+                            key.error("duplicate-key", format!("PDO {number} is given twice"))
+                        );
+                    }
+                    self.make_pdo(
+                        &pdo(number, [under.as_ref(), Some(node)], key.span),
+                        &mut mapped,
+                    )
+                });
+                self.take(done);
+            }
+            for (number, keys) in &brought {
+                let done = check_direction(keys, transmit).and_then(|()| {
+                    self.make_pdo(&pdo(*number, [Some(keys), None], keys.span), &mut mapped)
+                });
                 self.take(done);
             }
         }
@@ -206,7 +225,7 @@ impl Resolver<'_> {
     }
 
     /// A BOOLEAN takes a whole byte unless the device maps single bits.
-    fn mapped_bits(&self, address: Address) -> Option<usize> {
+    pub(super) fn mapped_bits(&self, address: Address) -> Option<usize> {
         let data_type = self
             .entry(address)
             .filter(|_| !self.objects[&address.index].hidden)?

@@ -1,5 +1,6 @@
 //! What RPDOs and TPDOs have in common: their parameters, and their mappings resolved to entries.
 
+mod quiet;
 mod receive;
 mod transmit;
 

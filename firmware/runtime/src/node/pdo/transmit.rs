@@ -2,6 +2,7 @@
 
 use super::{Pdo, Slot};
 use crate::bytes::{self, Data};
+use crate::dictionary::quiet::{self, Mark};
 use crate::dictionary::{Dictionary, Values};
 use crate::frame::cob_id;
 use crate::node::port::{PortState, sender};
@@ -47,11 +48,14 @@ impl Pdo {
                 }
             }
         }
+        if od.offers(Services::QUIET) {
+            return self.differs_aloud(old, slots);
+        }
         (self.data.low(), self.data.high()) != (old.low(), old.high())
     }
 
     /// Takes an event, and returns the senders that this wakes.
-    fn trigger(&mut self) -> u8 {
+    pub(super) fn trigger(&mut self) -> u8 {
         self.armed = self.runs();
         self.due |= self.is_event_driven();
         self.senders()
@@ -117,7 +121,7 @@ impl<M: Memory> PortState<M> {
 
 /// The TPDOs among a port's PDOs.
 #[inline(always)]
-fn tpdos<'a>(od: &impl Dictionary, pdos: &'a mut [Pdo]) -> &'a mut [Pdo] {
+pub(super) fn tpdos<'a>(od: &impl Dictionary, pdos: &'a mut [Pdo]) -> &'a mut [Pdo] {
     pdos.get_mut(od.tables().profile.rpdos.into()..)
         .unwrap_or(&mut [])
 }
@@ -141,7 +145,12 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
             return;
         }
         let restarted = core::mem::take(&mut self.tpdos_restarted);
-        if restarted {
+        if self.od.offers(Services::QUIET) {
+            self.take_block_events();
+            if restarted {
+                bytes::clear(quiet::marks(&mut self.od, Mark::Event));
+            }
+        } else if restarted {
             bytes::clear(self.od.region(tables.layout.watched, tables.layout.armed));
         }
         for (port, number) in self.ports.all.as_mut().iter_mut().zip(0..) {
@@ -212,10 +221,14 @@ impl<D: Dictionary, F: NorFlash, S: Domains> Node<D, F, S> {
     /// The inhibit time and the event timer count from each transmission. Tells whether a TPDO was waiting.
     #[inline(never)]
     pub(in crate::node) fn tpdo_sent(&mut self) -> bool {
-        let Some(pdo) = first_ready(tpdos(&self.od, self.ports.current().pdos.as_mut())) else {
+        let port = self.ports.current();
+        let Some(pdo) = first_ready(tpdos(&self.od, port.pdos.as_mut())) else {
             return false;
         };
         pdo.due = false;
+        if self.od.offers(Services::QUIET) {
+            pdo.mark_sent(&mut self.od, port.slots.as_ref());
+        }
         if pdo.is_event_driven() {
             pdo.inhibit = self.clock.after(u32::from(pdo.inhibit_time) * 100);
             pdo.timer = self.clock.after_millis(pdo.timer_ms);
