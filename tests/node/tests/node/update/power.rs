@@ -51,7 +51,7 @@ fn cut_everywhere(confirms: bool, seed: u32) -> Vec<u32> {
         master.power_cycle();
         hardware.flash.borrow_mut().restore_power();
         master.power_cycle();
-        if master.read(entry::CONTROL) == control::CONFIRM.into() {
+        if master.read(entry::CONTROL) == u32::from(control::CONFIRM) {
             assert_eq!(master.revision(), 2, "cut {cut}");
             master.power_cycle();
             assert_eq!(master.revision(), 1, "cut {cut}");
