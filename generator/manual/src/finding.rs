@@ -2,6 +2,7 @@
 
 use crate::document::Cell;
 use od_model::Span;
+use std::fmt::Display;
 
 /// How serious a finding is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,23 +33,15 @@ pub struct Finding {
 }
 
 impl Finding {
-    pub(crate) fn warning(code: &'static str, span: Span, message: impl Into<String>) -> Self {
-        let (level, message) = (Level::Warning, message.into());
-        Self {
-            level,
-            code,
-            span,
-            message,
-            against: None,
-            help: "",
-        }
-    }
-
     /// An error about the file as a whole.
-    pub(crate) fn error(code: &'static str, message: impl Into<String>) -> Self {
+    pub(crate) fn error(code: &'static str, message: impl Display) -> Self {
         Self {
             level: Level::Error,
-            ..Self::warning(code, Span::default(), message)
+            code,
+            span: Span::default(),
+            message: message.to_string(),
+            against: None,
+            help: "",
         }
     }
 
@@ -57,35 +50,45 @@ impl Finding {
     }
 }
 
-/// The doubts about one object. Each is a finding, and a mark for the entry that is being built.
-pub(crate) struct Doubts<'f> {
-    findings: &'f mut Vec<Finding>,
-    /// The object as findings name it.
+/// All findings so far. A doubt about an object is a finding, and a mark for the entry that is being built.
+#[derive(Default)]
+pub(crate) struct Doubts {
+    pub(crate) findings: Vec<Finding>,
+    /// The object that is being built, as findings name it.
     subject: String,
     marks: Vec<String>,
 }
 
-impl<'f> Doubts<'f> {
-    pub(crate) fn new(findings: &'f mut Vec<Finding>, subject: String) -> Self {
-        Self {
-            findings,
-            subject,
-            marks: Vec::new(),
-        }
+impl Doubts {
+    /// A warning about no object in particular. The caller may add to it.
+    pub(crate) fn warn(&mut self, code: &'static str, span: Span, text: &str) -> &mut Finding {
+        self.findings.push(Finding::error(code, text));
+        let last = self.findings.len() - 1;
+        let finding = &mut self.findings[last];
+        (finding.level, finding.span) = (Level::Warning, span);
+        finding
+    }
+
+    /// Goes on to the next object.
+    pub(crate) fn turn_to(&mut self, subject: impl Display) {
+        self.subject = subject.to_string();
+        self.marks.clear();
     }
 
     pub(crate) fn raise(&mut self, code: &'static str, cell: &Cell, message: &str) {
-        self.push(Level::Warning, code, cell, None, message);
+        self.mark(cell, message);
+        self.about_subject(code, cell, message);
     }
 
     /// Does what `raise` does, for a cell that `other` contradicts.
     pub(crate) fn against(&mut self, code: &'static str, cell: &Cell, other: &Cell, message: &str) {
-        self.push(Level::Warning, code, cell, Some(other.span), message);
+        self.mark(cell, message);
+        self.about_subject(code, cell, message).against = Some(other.span);
     }
 
     /// A finding without a mark, for what the manual itself settles.
     pub(crate) fn note(&mut self, code: &'static str, cell: &Cell, message: &str) {
-        self.push(Level::Note, code, cell, None, message);
+        self.about_subject(code, cell, message).level = Level::Note;
     }
 
     /// A mark without a finding, for a fault that the checks of every device report.
@@ -98,22 +101,7 @@ impl<'f> Doubts<'f> {
         std::mem::take(&mut self.marks)
     }
 
-    fn push(
-        &mut self,
-        level: Level,
-        code: &'static str,
-        cell: &Cell,
-        against: Option<Span>,
-        message: &str,
-    ) {
-        if level != Level::Note {
-            self.mark(cell, message);
-        }
-        let finding = Finding::warning(code, cell.span, format!("{}: {message}", self.subject));
-        self.findings.push(Finding {
-            level,
-            against,
-            ..finding
-        });
+    fn about_subject(&mut self, code: &'static str, cell: &Cell, message: &str) -> &mut Finding {
+        self.warn(code, cell.span, &format!("{}: {message}", self.subject))
     }
 }

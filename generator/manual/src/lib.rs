@@ -18,12 +18,14 @@ mod look;
 mod lookup;
 mod record;
 mod scan;
+mod tally;
 mod vocabulary;
 
 pub use document::{Part, is_binary};
 pub use finding::{Finding, Level};
 
 use document::Document;
+use finding::Doubts;
 use od_model::update::DraftUpdate;
 use od_model::{Device, Origin, Span};
 
@@ -63,9 +65,12 @@ fn read(document: Result<Document, Finding>, file: u32) -> Outcome {
     let mut outcome = Outcome::default();
     match document {
         Ok(mut document) => {
-            outcome.findings = std::mem::take(&mut document.findings);
-            outcome.manual = manual(&document, &mut outcome);
-            outcome.parts = document.parts;
+            let mut doubts = std::mem::take(&mut document.doubts);
+            match manual(&document, &mut doubts) {
+                Ok(own) => outcome.manual = Some(own).filter(|own| !own.device.objects.is_empty()),
+                Err(span) => outcome.overflow = Some(span),
+            }
+            (outcome.parts, outcome.findings) = (document.parts, doubts.findings);
         }
         Err(mut finding) => {
             finding.span.file = file;
@@ -75,11 +80,11 @@ fn read(document: Result<Document, Finding>, file: u32) -> Outcome {
     outcome
 }
 
-fn manual(document: &Document, outcome: &mut Outcome) -> Option<Manual> {
-    let (rows, findings) = (&document.rows, &mut outcome.findings);
-    let scan = scan::run(rows, findings);
-    let built = build::objects(&scan.records, rows, findings);
-    let (objects, enums) = built.map_err(|span| outcome.overflow = Some(span)).ok()?;
+/// What a document describes, or the place at which its entries become too many.
+fn manual(document: &Document, doubts: &mut Doubts) -> Result<Manual, Span> {
+    let rows = &document.rows;
+    let scan = scan::run(rows, doubts);
+    let (objects, enums) = build::objects(&scan.records, rows, doubts)?;
     let mut device = Device {
         span: objects.first().map_or(document.start(), |first| first.span),
         objects,
@@ -87,8 +92,8 @@ fn manual(document: &Document, outcome: &mut Outcome) -> Option<Manual> {
         origin: Origin::Manual,
         ..Device::default()
     };
-    build::summaries::compare(rows, &mut device, findings);
-    account::report(document, &scan, &device, findings);
-    let updates = build::updates::find(rows, &device, findings);
-    (!device.objects.is_empty()).then_some(Manual { device, updates })
+    build::summaries::compare(rows, &mut device, doubts);
+    account::report(document, &scan, &device, doubts);
+    let updates = build::updates::find(rows, &device, doubts);
+    Ok(Manual { device, updates })
 }

@@ -13,14 +13,15 @@ pub(crate) fn key(text: &str) -> String {
         own.retain(|c| c.is_ascii_alphanumeric());
         return own;
     }
-    let latin = |c: char| {
-        let mut pairs = "авекмнорстух".chars().zip("abekmhopctyx".chars());
-        pairs
-            .find(|(own, _)| *own == c)
-            .map_or(c, |(_, latin)| latin)
-    };
     let letters = text.chars().filter(|c| c.is_alphanumeric());
+    let latin = |c| swapped(c, "авекмнорстух", "abekmhopctyx");
     letters.flat_map(char::to_lowercase).map(latin).collect()
+}
+
+/// The character of `to` that stands where `from` has `c`; else `c`.
+pub(crate) fn swapped(c: char, from: &str, to: &str) -> char {
+    let mut pairs = from.chars().zip(to.chars());
+    pairs.find(|pair| pair.0 == c).map_or(c, |pair| pair.1)
 }
 
 /// Meanings, each with its spellings between bars. Case, blanks and punctuation do not count.
@@ -31,15 +32,10 @@ impl<T: Copy> Words<T> {
         Self(table, OnceLock::new())
     }
 
-    fn spellings(&self) -> impl Iterator<Item = (String, T)> {
-        let each =
-            |(meaning, all): &'static (T, &str)| all.split('|').map(|own| (key(own), *meaning));
-        self.0.iter().flat_map(each)
-    }
-
     pub(crate) fn get(&self, text: &str) -> Option<T> {
-        let map = self.1.get_or_init(|| self.spellings().collect());
-        (text.len() <= LONGEST).then(|| map.get(&key(text)).copied())?
+        let spellings = |(own, all): &'static (T, &str)| all.split('|').map(|one| (key(one), *own));
+        let all = || self.0.iter().flat_map(spellings).collect();
+        (text.len() <= LONGEST).then(|| self.1.get_or_init(all).get(&key(text)).copied())?
     }
 
     pub(crate) fn has(&self, text: &str) -> bool {
@@ -49,9 +45,7 @@ impl<T: Copy> Words<T> {
     /// The meanings of the words in a text.
     pub(crate) fn within(&self, text: &str) -> impl Iterator<Item = T> {
         let words = text.split(|c: char| !c.is_alphanumeric());
-        words
-            .filter(|word| !word.is_empty())
-            .filter_map(|word| self.get(word))
+        words.filter_map(|word| (!word.is_empty()).then(|| self.get(word))?)
     }
 
     pub(crate) fn is_within(&self, text: &str) -> bool {
@@ -65,16 +59,12 @@ pub(crate) struct Signs(pub(crate) &'static str);
 impl Signs {
     /// The text after the sign that it starts with. A sign that ends in a letter does not end within a word.
     pub(crate) fn strip<'t>(&self, text: &'t str) -> Option<&'t str> {
-        let text = text.trim_start();
-        let ends_word = |(sign, rest): &(&str, &str)| {
-            !(sign.ends_with(is_letter) && rest.starts_with(is_letter))
-        };
-        self.matches(text).find(ends_word).map(|(_, rest)| rest)
+        self.after(text.trim_start(), true)
     }
 
     /// The text after the sign that it starts with, whatever follows.
     pub(crate) fn strip_prefix<'t>(&self, text: &'t str) -> Option<&'t str> {
-        self.matches(text).next().map(|(_, rest)| rest)
+        self.after(text, false)
     }
 
     /// The text before the first of the signs that starts a word, and the text after it.
@@ -82,24 +72,27 @@ impl Signs {
         word_starts(text).find_map(|at| Some((&text[..at], self.strip(&text[at..])?)))
     }
 
-    fn matches<'t>(&self, text: &'t str) -> impl Iterator<Item = (&'static str, &'t str)> {
-        let after = move |sign: &'static str| {
+    pub(crate) fn starts(&self, text: &str) -> bool {
+        self.strip(text).is_some()
+    }
+
+    pub(crate) fn is_within(&self, text: &str) -> bool {
+        self.split(text).is_some()
+    }
+
+    fn after<'t>(&self, text: &'t str, ends_word: bool) -> Option<&'t str> {
+        // Most texts are ruled out by their first byte.
+        let first = text.bytes().next()?.to_ascii_lowercase();
+        (!first.is_ascii() || self.0.as_bytes().contains(&first)).then_some(())?;
+        self.0.split('|').find_map(|sign| {
+            (!first.is_ascii() || sign.as_bytes()[0] == first).then_some(())?;
             let rest = sign.chars().try_fold(text, |rest, own| match own {
                 ' ' => Some(rest.trim_start_matches([' ', '\n', '-', '_', '‐', '‑', '–'])),
                 _ => rest.strip_prefix(|c: char| c == own || c.to_lowercase().eq([own])),
-            });
-            Some((sign, rest?))
-        };
-        // Most texts are ruled out by their first byte.
-        let first = text.bytes().next().map(|byte| byte.to_ascii_lowercase());
-        let may_start =
-            first.is_some_and(|first| !first.is_ascii() || self.0.as_bytes().contains(&first));
-        let signs = may_start.then(|| self.0.split('|')).into_iter().flatten();
-        signs
-            .filter(move |sign| {
-                first.is_some_and(|first| !first.is_ascii() || sign.as_bytes()[0] == first)
-            })
-            .filter_map(after)
+            })?;
+            let is_cut = sign.ends_with(is_letter) && rest.starts_with(is_letter);
+            (!ends_word || !is_cut).then_some(rest)
+        })
     }
 }
 
@@ -110,12 +103,9 @@ fn is_letter(c: char) -> bool {
 
 /// The positions in a text that are no blank, and follow no letter or digit.
 pub(crate) fn word_starts(text: &str) -> impl Iterator<Item = usize> {
-    let before = std::iter::once(' ').chain(text.chars());
-    let starts = |((_, c), before): &((usize, char), char)| {
-        !c.is_whitespace() && !is_letter(*before) && !before.is_ascii_digit()
-    };
-    text.char_indices()
-        .zip(before)
-        .filter(starts)
-        .map(|((at, _), _)| at)
+    let mut is_within = false;
+    text.char_indices().filter_map(move |(at, c)| {
+        let was_within = std::mem::replace(&mut is_within, is_letter(c) || c.is_ascii_digit());
+        (!c.is_whitespace() && !was_within).then_some(at)
+    })
 }

@@ -24,66 +24,83 @@ pub(crate) struct Facts {
 }
 
 impl Facts {
+    pub(crate) fn of(cells: impl IntoIterator<Item = (Role, Cell)>) -> Self {
+        let mut facts = Self::default();
+        for (role, cell) in cells {
+            facts.add(role, cell);
+        }
+        facts
+    }
+
+    fn position(&self, role: Role) -> Option<usize> {
+        self.cells.iter().position(|(own, _)| *own == role)
+    }
+
     pub(crate) fn get(&self, role: Role) -> Option<&Cell> {
-        self.iter()
-            .find(|(own, _)| *own == role)
-            .map(|(_, cell)| cell)
+        Some(&self.cells[self.position(role)?].1)
+    }
+
+    /// The text in a role. It is empty exactly if there is no such cell.
+    pub(crate) fn text(&self, role: Role) -> &str {
+        self.get(role).map_or("", |cell| &cell.text)
     }
 
     pub(crate) fn has(&self, role: Role) -> bool {
-        self.get(role).is_some()
+        self.position(role).is_some()
+    }
+
+    pub(crate) fn has_any(&self, roles: &[Role]) -> bool {
+        roles.iter().any(|role| self.has(*role))
     }
 
     /// Whether it has a cell of a role that holds a value of that role.
     pub(crate) fn states(&self, role: Role) -> bool {
-        self.get(role).is_some_and(|cell| role.takes(&cell.text))
+        self.has(role) && role.takes(self.text(role))
     }
 
     /// Whether it has a type, an access or an object code, as only the facts of a dictionary do.
     pub(crate) fn is_telling(&self) -> bool {
-        [Role::Type, Role::Access, Role::Kind]
-            .into_iter()
-            .any(|role| self.states(role))
+        self.states(Role::Type) || self.states(Role::Access) || self.states(Role::Kind)
     }
 
     /// Whether it is a sub-index 0 that holds a value, and so counts no further ones.
     pub(crate) fn is_variable(&self) -> bool {
-        let data_type = self
-            .get(Role::Type)
-            .and_then(|cell| traits::data_type(&cell.text));
-        let is_count = self
-            .iter()
-            .any(|(role, cell)| role.is_prose() && COUNTS.is_within(&cell.text));
+        let counts = |(role, cell): (Role, &Cell)| role.is_prose() && COUNTS.is_within(&cell.text);
         self.subs().is_some_and(|subs| subs.last.rank() == 0)
-            && data_type.is_some_and(|own| own != DataType::U8)
-            && !is_count
+            && self.data_type().is_some_and(|own| own != DataType::U8)
+            && !self.iter().any(counts)
+    }
+
+    pub(crate) fn data_type(&self) -> Option<DataType> {
+        traits::data_type(&self.get(Role::Type)?.text)
     }
 
     pub(crate) fn subs(&self) -> Option<Subs> {
         sub::read(&self.get(Role::Sub)?.text)
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (Role, &Cell)> + Clone {
+    /// A number that orders entries by their first sub-index.
+    pub(crate) fn rank(&self) -> Option<u16> {
+        Some(self.subs()?.first.rank())
+    }
+
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = (Role, &Cell)> + Clone {
         self.cells.iter().map(|(role, cell)| (*role, cell))
     }
 
     /// Adds a cell, or its text as a further line of the one that is there.
     pub(crate) fn add(&mut self, role: Role, cell: Cell) {
-        match self.cells.iter_mut().find(|(own, _)| *own == role) {
-            Some((_, own)) => own.append('\n', &cell),
+        match self.position(role) {
+            Some(at) => self.cells[at].1.append('\n', &cell),
             None if cell.text.is_empty() || role == Role::Other => {}
             None => self.cells.push((role, cell)),
         }
     }
 
     /// Takes the cells of another row in the roles that it lacks.
-    pub(crate) fn fill(&mut self, other: Self) {
-        let new: Vec<_> = other
-            .cells
-            .into_iter()
-            .filter(|(role, _)| !self.has(*role))
-            .collect();
-        self.cells.extend(new);
+    pub(crate) fn fill(&mut self, mut other: Self) {
+        other.cells.retain(|(role, _)| !self.has(*role));
+        self.cells.extend(other.cells);
         self.below.extend(other.below);
         self.is_loose |= other.is_loose;
         self.doubt = self.doubt.take().or(other.doubt);
@@ -95,20 +112,25 @@ impl Facts {
         self.add(role, cell);
     }
 
+    /// Moves a cell to another role.
+    pub(crate) fn shift(&mut self, from: Role, to: Role) {
+        if let Some(cell) = self.remove(from) {
+            self.add(to, cell);
+        }
+    }
+
     pub(crate) fn remove(&mut self, role: Role) -> Option<Cell> {
-        let at = self.cells.iter().position(|(own, _)| *own == role)?;
-        Some(self.cells.remove(at).1)
+        Some(self.cells.remove(self.position(role)?).1)
     }
 
     /// The place to point at for all of them.
     pub(crate) fn place(&self) -> Option<&Cell> {
-        self.get(Role::Sub)
-            .or(self.cells.first().map(|(_, cell)| cell))
+        self.get(Role::Sub).or(Some(&self.cells.first()?.1))
     }
 }
 
 /// The kinds of table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Layout {
     /// A row for each object, without sub-indices or defaults.
     Overview,
@@ -117,6 +139,7 @@ pub(crate) enum Layout {
     /// Rows with only addresses and values, as example writes have.
     Example,
     /// A label for each fact, as in the CiA standards.
+    #[default]
     Card,
 }
 
@@ -141,6 +164,23 @@ impl Record {
     /// The facts of the object, and those of each entry.
     pub(crate) fn all(&self) -> impl Iterator<Item = &Facts> + Clone {
         std::iter::once(&self.object).chain(&self.entries)
+    }
+
+    pub(crate) fn is_telling(&self) -> bool {
+        self.all().any(Facts::is_telling)
+    }
+
+    /// Whether the object or any entry has a cell in a role.
+    pub(crate) fn has(&self, role: Role) -> bool {
+        self.all().any(|facts| facts.has(role))
+    }
+
+    pub(crate) fn is_overview(&self) -> bool {
+        self.layout == Layout::Overview
+    }
+
+    pub(crate) fn is_card(&self) -> bool {
+        self.layout == Layout::Card
     }
 
     /// The facts that were added last.

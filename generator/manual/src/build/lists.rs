@@ -1,8 +1,9 @@
 //! Numbered tables of values and their meanings, which become enums where a range refers to them.
 
-use crate::cell::{number, range};
+use crate::cell::{number, range, taken};
 use crate::document::{Cell, Row};
 use crate::finding::Doubts;
+use crate::tally::count;
 use crate::vocabulary::{OBJECT, VALUE_LISTS};
 use od_model::{DataType, Entry, Enum, Member, Value, merged};
 use std::collections::HashMap;
@@ -35,18 +36,14 @@ fn caption(row: &Row) -> Option<(String, Cell)> {
 
 fn is_header(row: &Row) -> bool {
     let first = row.first().split(' ').next().unwrap_or_default();
-    VALUE_LISTS.has(first) && row.filled().count() <= 3 && (2..=5).contains(&row.words().len())
+    VALUE_LISTS.has(first) && row.count() <= 3 && (2..=5).contains(&row.words().len())
 }
 
 fn member(row: &Row) -> Option<Member> {
     let line = row.joined().flat();
     let (value, rest) = line.split_once(' ')?;
-    let value = number::whole(value)?;
-    let meaning = row
-        .filled()
-        .nth(1)
-        .map_or(rest, |cell| &cell.text)
-        .trim_start_matches(['=', '-', '–', ':', ' ']);
+    let (value, meaning) = (number::whole(value)?, row.texts().nth(1).unwrap_or(rest));
+    let meaning = meaning.trim_start_matches(['=', '-', '–', ':', ' ']);
     (!meaning.is_empty() && !rest.starts_with("to ")).then(|| Member {
         name: meaning.replace('\n', " "),
         value,
@@ -58,24 +55,15 @@ fn member(row: &Row) -> Option<Member> {
 fn members(rows: &[Row]) -> (Vec<Member>, usize) {
     let (mut members, mut end) = (Vec::<Member>::new(), 0);
     for (at, row) in rows.iter().enumerate() {
-        let ascending = |next: &Member| {
-            members
-                .last()
-                .is_some_and(|last| next.value == last.value + 1)
-        };
-        match member(row).filter(|next| at == end || ascending(next)) {
-            _ if at > end + REACH
-                || members.len() == 256
-                || row.level > 0
-                || caption(row).is_some() =>
-            {
-                break;
-            }
-            Some(next) if members.iter().all(|member| member.value != next.value) => {
-                members.push(next);
-                end = at + 1;
-            }
-            _ => {}
+        if at > end + REACH || members.len() == 256 || row.level > 0 || caption(row).is_some() {
+            break;
+        }
+        if let Some(next) = member(row)
+            && (at == end || members.last().map(|last| last.value + 1) == Some(next.value))
+            && members.iter().all(|member| member.value != next.value)
+        {
+            members.push(next);
+            end = at + 1;
         }
     }
     (members, end)
@@ -93,16 +81,16 @@ impl Lists {
             }
         }
         // Between two tables a caption could be either's, so the manual's habit decides.
-        let above = found.iter().filter(|(_, above, _)| above.is_some()).count();
-        let captions_above = above * 2 > found.len()
-            && above >= found.iter().filter(|(.., below)| below.is_some()).count();
+        let (above, below) = (
+            count(&found, |own| own.1.is_some()),
+            count(&found, |own| own.2.is_some()),
+        );
+        let captions_above = above * 2 > found.len() && above >= below;
         let mut lists = Self::default();
-        for (members, above, below) in found {
+        // The first table of a number is the one that stays.
+        for (members, above, below) in found.into_iter().rev() {
             if let Some((number, caption)) = if captions_above { above } else { below } {
-                lists
-                    .tables
-                    .entry(number)
-                    .or_insert(List { caption, members });
+                lists.tables.insert(number, List { caption, members });
             }
         }
         lists
@@ -111,81 +99,44 @@ impl Lists {
     /// Reports a default such as `10 (normal)` whose remark is the meaning of another value.
     pub(super) fn check_remark(
         &self,
-        enumeration: usize,
         entry: &Entry,
         cell: &Cell,
-        doubts: &mut Doubts<'_>,
-    ) {
-        let Some((_, remark)) = cell.text.split_once(['(', '[']) else {
-            return;
-        };
-        let significant = |text: &str| {
-            // The numbers of a range tell members apart whose words are the same.
-            let is_inner = |c: char| c.is_alphanumeric() || c == '-';
-            let words = text
-                .split(|c| !is_inner(c))
-                .flat_map(|word| match number::leading(word) {
-                    Some((_, rest)) => vec![
-                        &word[..word.len() - rest.len()],
-                        rest.trim_matches(|c: char| !c.is_numeric()),
-                    ],
-                    None => word.split('-').filter(|word| word.len() > 2).collect(),
-                });
-            words
-                .filter(|word| !word.is_empty())
-                .map(str::to_lowercase)
-                .collect::<Vec<_>>()
-        };
-        let remark = significant(remark);
-        let shared = |member: &Member| {
-            significant(&member.name)
-                .iter()
-                .filter(|word| remark.contains(word))
-                .count()
-        };
-        let members = self.enums[enumeration].members.iter();
-        let own = members
-            .clone()
-            .find(|member| Some(member.value) == entry.default.as_ref().and_then(Value::as_int));
-        let best = members.max_by_key(|member| shared(member));
-        if let (Some(own), Some(best)) = (own, best)
-            && shared(own) < shared(best)
-            && shared(best) * 2 > remark.len()
-        {
-            let message = format!(
-                "the default {} has the meaning that its table gives to {}",
-                cell.quoted(),
-                best.value
-            );
-            doubts.raise("manual-conflict", cell, &message);
-        }
+        doubts: &mut Doubts,
+    ) -> Option<()> {
+        let members = &self.enums[entry.enumeration?].members;
+        let remark = significant(cell.text.split_once(['(', '['])?.1);
+        let shared = |own: &Member| count(significant(&own.name), |word| remark.contains(&word));
+        let default = entry.default.as_ref()?.as_int()?;
+        let own = members.iter().find(|member| member.value == default)?;
+        let best = members.iter().max_by_key(|member| shared(member))?;
+        (shared(own) < shared(best) && shared(best) * 2 > remark.len()).then_some(())?;
+        let other = best.value;
+        let message = format!("the default {cell} has the meaning that its table gives to {other}");
+        doubts.raise("manual-conflict", cell, &message);
+        Some(())
     }
 
-    /// Gives an entry the enum of a table, if that is a list and agrees with the entry.
+    /// Gives an entry the enum of the table that a cell names, if that is a list and agrees with the entry.
     pub(super) fn attach(
         &mut self,
-        table: &str,
+        (table, cell): (&str, &Cell),
         entry: &mut Entry,
         object: &str,
-        cell: &Cell,
-        doubts: &mut Doubts<'_>,
+        doubts: &mut Doubts,
     ) {
-        let (Some(list), Some((min, max))) = (self.tables.get(table), entry.data_type.range())
-        else {
+        let data_type = entry.data_type;
+        let Some((list, (min, max))) = self.tables.get(table).zip(data_type.range()) else {
             // Other tables give limits that depend on settings, which only a person can write down.
             if entry.description.is_empty() {
                 entry.description = format!("For its values see table {table} of the manual.");
             }
             return;
         };
-        let limit =
-            |limit: &Option<Value>, or| limit.as_ref().and_then(Value::as_int).unwrap_or(or);
-        let limits = limit(&entry.low, min)..=limit(&entry.high, max);
+        let whole = |value: &Option<Value>| value.as_ref()?.as_int();
+        let limits = whole(&entry.low).unwrap_or(min)..=whole(&entry.high).unwrap_or(max);
         let values: Vec<_> = list.members.iter().map(|member| member.value).collect();
-        let default = entry.default.as_ref().and_then(Value::as_int);
-        if !default.is_none_or(|default| values.contains(&default))
-            || !values.iter().all(|value| limits.contains(value))
-        {
+        let has_default = whole(&entry.default).is_none_or(|default| values.contains(&default));
+        if !has_default || !values.iter().all(|value| limits.contains(value)) {
             let message = format!(
                 "the values in table {table} do not agree with the type, range or default, and are left out"
             );
@@ -195,33 +146,44 @@ impl Lists {
             entry.allowed = merged(values.into_iter().map(|value| value..=value).collect());
         }
         entry.limit_to_allowed();
-
-        let at = self
-            .made
-            .entry((table.to_owned(), entry.data_type))
-            .or_insert_with(|| {
-                // `Object 6110h - Sensor Type Options` is about the sensor type.
-                let text = &list.caption.text;
-                let title = OBJECT
-                    .strip(text)
-                    .and_then(|rest| rest.trim_start().split_once(' '))
-                    .map_or(&**text, |(_, title)| title);
-                let title = title
-                    .trim_start_matches([' ', '-', '–', ':'])
-                    .trim_end_matches(" Options")
-                    .trim_end_matches(" options");
-                let name = if title.is_empty() { object } else { title }.to_owned();
-                let (members, data_type) = (list.members.clone(), entry.data_type);
-                self.enums.push(Enum {
-                    name,
-                    data_type,
-                    bits: false,
-                    members,
-                    description: String::new(),
-                    span: list.caption.span,
-                });
-                self.enums.len() - 1
+        let made = self.made.entry((table.to_owned(), data_type));
+        entry.enumeration = Some(*made.or_insert(self.enums.len()));
+        if entry.enumeration == Some(self.enums.len()) {
+            self.enums.push(Enum {
+                name: title(&list.caption.text).unwrap_or(object).to_owned(),
+                data_type,
+                bits: false,
+                members: list.members.clone(),
+                description: String::new(),
+                span: list.caption.span,
             });
-        entry.enumeration = Some(*at);
+        }
     }
+}
+
+/// What a list is about: `Object 6110h - Sensor Type Options` is about the sensor type.
+fn title(caption: &str) -> Option<&str> {
+    let indexed = OBJECT
+        .strip(caption)
+        .and_then(|own| own.trim_start().split_once(' '));
+    let own = indexed.map_or(caption, |(_, title)| title);
+    let own = own.trim_start_matches([' ', '-', '–', ':']);
+    Some(
+        own.trim_end_matches(" Options")
+            .trim_end_matches(" options"),
+    )
+    .filter(|own| !own.is_empty())
+}
+
+/// The words and numbers that tell meanings apart. The numbers of a range do so where the words are the same.
+fn significant(text: &str) -> Vec<String> {
+    let words = text.split(|c: char| !c.is_alphanumeric() && c != '-');
+    let parts = words.flat_map(|word| match number::leading(word) {
+        Some((_, rest)) => vec![
+            taken(word, rest),
+            rest.trim_matches(|c: char| !c.is_numeric()),
+        ],
+        None => word.split('-').filter(|word| word.len() > 2).collect(),
+    });
+    Vec::from_iter(parts.filter(|own| !own.is_empty()).map(str::to_lowercase))
 }

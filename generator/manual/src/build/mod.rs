@@ -7,29 +7,32 @@ mod names;
 mod numbering;
 mod object;
 mod sources;
-mod standard;
 pub(crate) mod summaries;
 mod traits;
 pub(crate) mod updates;
 mod values;
 
 use crate::cell::index::Index;
-use crate::cell::number;
+use crate::cell::number::{self, Number};
 use crate::cell::role::Role;
+use crate::cell::standard;
 use crate::document::{Cell, Row};
-use crate::finding::{Doubts, Finding};
+use crate::finding::Doubts;
 use crate::look::heading::Weight;
 use crate::lookup::key;
-use crate::record::{Layout, Record};
+use crate::record::{Facts, Record};
+use crate::tally::count;
 use crate::vocabulary::PROCEDURES;
 use instances::Letters;
+use itertools::Itertools;
 use lines::Lines;
 use lists::Lists;
 use object::Part;
 use od_model::limits::{self, MAX_ENTRIES};
-use od_model::{Enum, Object, Span};
+use od_model::{Entry, Enum, Object, Span};
 use sources::Sources;
 use std::collections::{BTreeMap, HashMap, HashSet};
+use std::rc::Rc;
 
 /// The most tables about one index that are read: one for each sub-index, and some overviews.
 const MAX_PARTS: usize = 300;
@@ -57,232 +60,156 @@ struct Manual {
 pub(crate) fn objects(
     records: &[Record],
     rows: &[Row],
-    findings: &mut Vec<Finding>,
+    doubts: &mut Doubts,
 ) -> Result<(Vec<Object>, Vec<Enum>), Span> {
     let (letters, census) = (Letters::new(records, rows), Census::new(records));
-    let (mut all, mut places, mut total) = (Vec::new(), Vec::new(), 0);
-    let overviews = records
-        .iter()
-        .filter(|record| record.entries.is_empty())
-        .flat_map(|record| record.object.iter());
-    let shared = overviews
-        .filter(|(role, _)| *role != Role::Description)
-        .map(|(_, cell)| cell.text.len())
-        .max()
-        .unwrap_or(0);
-    let habit = numbering::habit(records);
+    let overviews = records.iter().filter(|record| record.entries.is_empty());
+    let cells = overviews.flat_map(|record| record.object.iter());
+    let shared = cells.filter(|(role, _)| *role != Role::Description);
+    let shared = shared.map(|(_, cell)| cell.text.len()).max().unwrap_or(0);
+    let (habit, mut total) = (numbering::habit(records), 0);
+    let mut parts = BTreeMap::<u16, Vec<Part<'_>>>::new();
     for record in records {
-        let mut doubts = Doubts::new(findings, record.index.to_string());
-        let index = census.index(record, &mut doubts);
-        let instances = letters.instances(index, record, &mut doubts);
-        let notes = doubts.take();
-        let lines = Lines::new(record, habit, &mut doubts);
-        let repeats = instances.len() * lines.lines.len().max(1);
-        total += repeats
-            * if repeats > 1 {
-                limits::weight(longest(record) + shared)
-            } else {
-                1
-            };
+        doubts.turn_to(&record.index);
+        let instances = letters.instances(census.index(record, doubts), record, doubts);
+        let mut notes = doubts.take();
+        let lines = Rc::new(Lines::new(record, habit, doubts));
+        total += match instances.len() * lines.lines.len().max(1) {
+            repeats @ 2.. => repeats * limits::weight(longest(record) + shared),
+            once => once,
+        };
         if total > MAX_ENTRIES + usize::from(u16::MAX) {
             return Err(record.cell.span);
         }
-        all.push(lines);
-        places.push((instances, notes));
-    }
-    let mut parts = BTreeMap::<u16, Vec<Part<'_>>>::new();
-    for (lines, (instances, mut notes)) in all.iter().zip(places) {
         for (index, variables) in instances {
             let own = parts.entry(index).or_default();
             own.extend((own.len() < MAX_PARTS).then(|| Part {
-                lines,
+                lines: lines.clone(),
                 variables,
                 // A doubt about a pattern is one, and marks its first object.
                 notes: std::mem::take(&mut notes),
             }));
         }
     }
-    let detailed = parts.values().filter(|own| {
-        own.iter()
-            .any(|part| !part.lines.lines.is_empty() || part.lines.record.layout == Layout::Card)
-    });
-    let listed = parts.values().filter(|own| own.len() > 1).count();
-    let accessed = parts
-        .values()
-        .filter(|own| {
-            own.iter()
-                .any(|part| part.lines.record.all().any(|facts| facts.has(Role::Access)))
-        })
-        .count();
-    let has_access = accessed * 2 >= parts.len() || parts.len() < 10;
-    if !has_access {
-        let message = format!(
-            "the manual gives no access for {} of its {} objects; they are read as read-only, or as rw where an RPDO may map them",
-            parts.len() - accessed,
-            parts.len()
-        );
-        findings.push(Finding::warning(
-            "blank-cell",
-            records[0].cell.span,
-            message,
-        ));
-    }
-    let mut lists = Lists::new(rows);
+    let all = parts.len();
+    let having = |test: fn(&Part<'_>) -> bool| count(parts.values(), |own| own.iter().any(test));
+    let detailed = having(|part| !part.lines.lines.is_empty() || part.record().is_card());
+    let unaccessed = all - having(|part| part.record().has(Role::Access));
     let manual = Manual {
-        has_access,
+        has_access: unaccessed * 2 <= all || all < 10,
         indices: parts.keys().copied().collect(),
-        is_detailed: detailed.count() * 2 > parts.len() && listed * 2 > parts.len(),
-        decimal_comma: has_decimal_comma(records),
+        is_detailed: detailed * 2 > all && count(parts.values(), |own| own.len() > 1) * 2 > all,
+        decimal_comma: records.iter().flat_map(Record::all).any(has_decimal_comma),
         bare_hex: has_bare_hex(records),
         mapped: mapped(records),
         remapping: ["RPDO", "TPDO"].map(|kind| remapping(rows, kind)),
     };
-    let objects = parts.into_iter().filter_map(|(index, mut own)| {
-        let mut doubts = Doubts::new(findings, format!("{index:04X}h"));
-        object::build(index, &mut own, &manual, &mut lists, &mut doubts)
-    });
-    let mut objects: Vec<_> = objects.collect();
+    if !manual.has_access {
+        let message = format!(
+            "the manual gives no access for {unaccessed} of its {all} objects; they are read as read-only, or as rw where an RPDO may map them"
+        );
+        doubts.warn("blank-cell", records[0].cell.span, &message);
+    }
+    let (mut lists, mut objects) = (Lists::new(rows), Vec::new());
+    for (index, own) in parts {
+        doubts.turn_to(Index::Span(index, index));
+        objects.extend(object::Builder::new(index, own, &manual).build(&mut lists, doubts));
+    }
     thin_marks(&mut objects);
     Ok((objects, lists.enums))
 }
 
 /// Leaves a mark that very many entries share on the first of them in each object, so that it hides no other.
 fn thin_marks(objects: &mut [Object]) {
-    let mut counts = HashMap::<String, usize>::new();
-    for note in objects
-        .iter()
-        .flat_map(|object| &object.entries)
-        .flat_map(|entry| &entry.notes)
-    {
-        *counts.entry(note.clone()).or_default() += 1;
-    }
+    let entries = objects.iter().flat_map(|object| &object.entries);
+    let counts = entries.flat_map(|entry| entry.notes.clone()).counts();
     for object in objects {
         let mut seen = HashSet::new();
-        for entry in &mut object.entries {
-            entry
-                .notes
-                .retain(|note| counts[note] <= MAX_SHARED || seen.insert(note.clone()));
+        for Entry { notes, .. } in &mut object.entries {
+            notes.retain(|note| counts[note] <= MAX_SHARED || seen.insert(note.clone()));
         }
     }
 }
 
 /// The bytes in a record's longest row.
 fn longest(record: &Record) -> usize {
-    let rows = record.all();
-    rows.map(|facts| facts.iter().map(|(_, cell)| cell.text.len()).sum())
-        .max()
-        .unwrap_or(0)
+    let length = |facts: &Facts| facts.iter().map(|(_, cell)| cell.text.len()).sum();
+    record.all().map(length).max().unwrap_or(0)
 }
 
 fn mapped(records: &[Record]) -> HashSet<u16> {
-    let mappings = records.iter().filter(
-        |record| matches!(record.index, Index::Span(index, _) if standard::is_mapping(index)),
-    );
-    let defaults = mappings
-        .flat_map(|record| &record.entries)
-        .filter_map(|facts| facts.get(Role::Default));
-    defaults
-        .filter_map(|cell| (number::whole(&cell.text)? >> 16).try_into().ok())
-        .collect()
+    let is_mapping = |record: &&Record| record.index.first().is_some_and(standard::is_mapping);
+    let index = |own: &Facts| u16::try_from(number::whole(own.text(Role::Default))? >> 16).ok();
+    let mappings = records.iter().filter(is_mapping);
+    HashSet::from_iter(mappings.flat_map(|own| &own.entries).filter_map(index))
 }
 
 fn remapping(rows: &[Row], kind: &str) -> Option<Cell> {
+    let tells = |text: &str| {
+        text.contains("map") && PROCEDURES.is_within(text) && key(text).contains("remap")
+    };
     let is_about = |two: &&[Row]| {
-        let told = |row: &Row| {
-            row.cells[0].text.contains("map")
-                && PROCEDURES.is_within(&row.cells[0].text)
-                && key(&row.cells[0].text).contains("remap")
-        };
-        told(&two[0]) && two.iter().any(|row| row.cells[0].text.contains(kind))
+        tells(&two[0].cells[0].text) && two.iter().any(|row| row.cells[0].text.contains(kind))
     };
     Some(rows.windows(2).find(is_about)?[0].joined())
 }
 
-fn has_decimal_comma(records: &[Record]) -> bool {
-    let facts = records.iter().flat_map(Record::all);
-    let mut defaults = facts.filter_map(|facts| facts.get(Role::Default));
-    defaults.any(|cell| {
-        cell.text.contains(',')
-            && !cell.text.contains('.')
-            && matches!(
-                number::with_remarks(&cell.text),
-                Some(number::Number::Real(_))
-            )
-    })
+fn has_decimal_comma(facts: &Facts) -> bool {
+    let text = facts.text(Role::Default);
+    let is_real = || matches!(number::with_remarks(text), Some(Number::Real(_)));
+    text.contains(',') && !text.contains('.') && is_real()
 }
 
 /// Whether several defaults of integers have hex letters, and none has a mark.
 fn has_bare_hex(records: &[Record]) -> bool {
     let mut lettered = 0;
     for facts in records.iter().flat_map(Record::all) {
-        let text = facts.get(Role::Default).map_or("", |cell| &cell.text);
+        let text = facts.text(Role::Default);
         if text.starts_with("0x") || text.ends_with('h') && number::whole(text).is_some() {
             return false;
         }
-        let is_integer = || crate::cell::traits::data_type(&facts.get(Role::Type)?.text)?.range();
-        lettered += usize::from(
-            u64::from_str_radix(text, 16).is_ok()
-                && text.contains(char::is_uppercase)
-                && is_integer().is_some(),
-        );
+        let is_hex = u64::from_str_radix(text, 16).is_ok() && text.contains(char::is_uppercase);
+        lettered += usize::from(is_hex && facts.data_type().and_then(|own| own.range()).is_some());
     }
     lettered > 1
 }
 
 /// Which indices the manual lists, and which it describes.
 struct Census<'a> {
-    listed: HashMap<&'a Index, String>,
+    listed: HashMap<&'a Index, &'a str>,
     described: HashMap<&'a Index, usize>,
 }
 
 impl<'a> Census<'a> {
     fn new(records: &'a [Record]) -> Self {
-        let mut census = Self {
-            listed: HashMap::new(),
-            described: HashMap::new(),
-        };
-        for record in records {
-            match record.layout {
-                Layout::Overview => _ = census.listed.insert(&record.index, name_key(record)),
-                _ => *census.described.entry(&record.index).or_default() += 1,
-            }
+        let (listed, described): (Vec<_>, _) = records.iter().partition(|own| own.is_overview());
+        let named = |own: &&'a Record| (&own.index, own.object.text(Role::Name));
+        Self {
+            listed: listed.iter().map(named).collect(),
+            described: described.iter().counts_by(|own| &own.index),
         }
-        census
     }
 
     /// The record's index, or its heading's where the table's is the misprint.
-    fn index(&self, record: &'a Record, doubts: &mut Doubts<'_>) -> &'a Index {
-        let own = &record.index;
-        let heading = record.heading.as_ref().filter(|heading| {
-            heading.weight == Weight::Section && record.layout != Layout::Overview
-        });
-        let Some(heading) = heading
-            .filter(|heading| !own.covers(&heading.key.index) && !heading.key.index.covers(own))
-        else {
+    fn index(&self, record: &'a Record, doubts: &mut Doubts) -> &'a Index {
+        let (own, heading) = (&record.index, record.heading.as_ref());
+        let Some(heading) = heading.filter(|heading| heading.weight == Weight::Section) else {
             return own;
         };
-        let (theirs, free) = (
-            &heading.key.index,
-            !self.described.contains_key(&heading.key.index),
-        );
-        let named_so = self
-            .listed
-            .get(theirs)
-            .is_some_and(|name| !name.is_empty() && *name == name_key(record));
-        let unlisted = self.listed.contains_key(theirs) && !self.listed.contains_key(own);
-        let misprint = free && (self.described[own] > 1 || unlisted || named_so);
+        let theirs = &heading.key.index;
+        if record.is_overview() || own.covers(theirs) || theirs.covers(own) {
+            return own;
+        }
+        let name = key(record.object.text(Role::Name));
+        let is_theirs = self.listed.get(theirs).is_some_and(|listed| {
+            !self.listed.contains_key(own) || !name.is_empty() && key(listed) == name
+        });
+        let misprint =
+            !self.described.contains_key(theirs) && (self.described[own] > 1 || is_theirs);
         let chosen = if misprint { theirs } else { own };
         let message =
             format!("the heading says {theirs} and the table says {own}; it is read as {chosen}");
         doubts.against("index-mismatch", &record.cell, &heading.name, &message);
         chosen
     }
-}
-
-fn name_key(record: &Record) -> String {
-    record
-        .object
-        .get(Role::Name)
-        .map(|name| key(&name.text))
-        .unwrap_or_default()
 }

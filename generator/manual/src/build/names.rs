@@ -1,176 +1,118 @@
 //! Chooses the names of objects and entries among the cells, headings and overviews.
 
+use super::Sources;
 use super::object::Part;
-use super::{Sources, standard};
-use crate::cell::name;
 use crate::cell::role::Role;
+use crate::cell::{is_blank, name, standard};
 use crate::document::Cell;
 use crate::look::heading::Weight;
-use crate::record::Layout;
+use crate::record::Record;
 use crate::vocabulary::COUNTS;
+use itertools::Itertools;
 use od_model::{Entry, Kind, Object};
 
 /// A description that is longer than this is no name.
 const LONGEST_NAME: usize = 80;
 
+/// The cells of a record that may name its object, the best first.
+fn candidates(record: &Record, kind: Kind) -> [Option<&Cell>; 5] {
+    let only = |role| {
+        record
+            .entries
+            .first()
+            .filter(|_| !kind.has_subs())?
+            .get(role)
+    };
+    // With a description for each sub-index, the name beside the index is the entry's.
+    let is_unnamed =
+        matches!(&record.entries[..], [own] if !own.has_any(&[Role::Name, Role::Description]));
+    let name = record
+        .object
+        .get(Role::Name)
+        .filter(|_| !(kind.has_subs() && is_unnamed));
+    let heading = record
+        .heading
+        .as_ref()
+        .filter(|own| own.key.index == record.index);
+    let section = heading.filter(|own| own.weight == Weight::Section && own.key.sub.is_none());
+    [
+        name.filter(|_| !record.is_overview()).or(only(Role::Name)),
+        section.map(|heading| &heading.name),
+        name.or(record.object.get(Role::Description)),
+        only(Role::Description),
+        heading.map(|heading| &heading.name),
+    ]
+}
+
 /// The object's name from the best place that gives one.
-pub(super) fn of_object<'a>(index: u16, kind: Kind, parts: &'a [Part<'a>]) -> Option<String> {
-    let named = |part: &'a Part<'a>, source: usize| {
-        let record = part.lines.record;
-        let only = record.entries.first().filter(|_| !kind.has_subs());
-        // With a description for each sub-index, the name beside the index is the entry's.
-        let is_entry = kind.has_subs()
-            && record.entries.len() == 1
-            && !record.entries[0].has(Role::Name)
-            && !record.entries[0].has(Role::Description);
-        let cell = match source {
-            0 => record
-                .object
-                .get(Role::Name)
-                .filter(|_| record.layout != Layout::Overview && !is_entry)
-                .or(only.and_then(|only| only.get(Role::Name))),
-            1 => record
-                .heading
-                .as_ref()
-                .filter(|heading| {
-                    heading.weight == Weight::Section
-                        && heading.key.index == record.index
-                        && heading.key.sub.is_none()
-                })
-                .map(|heading| &heading.name),
-            2 => record
-                .object
-                .get(Role::Name)
-                .filter(|_| !is_entry)
-                .or(record.object.get(Role::Description)),
-            3 => only?.get(Role::Description),
-            _ => record
-                .heading
-                .as_ref()
-                .filter(|heading| heading.key.index == record.index)
-                .map(|heading| &heading.name),
-        };
-        Some(name::fill(
-            &cell
-                .filter(|cell| !crate::cell::is_blank(&cell.text))?
-                .flat(),
-            &part.variables,
-        ))
-    };
-    // One name for a range of objects gives way to an overview's name for each.
-    let shared = |part: &Part<'_>, name: &String| {
-        !part.variables.is_empty() && !name.contains(char::is_numeric)
-    };
-    let all = (0..5).flat_map(|source| {
-        parts
-            .iter()
-            .filter_map(move |part| Some((part, named(part, source)?)))
+pub(super) fn of_object(index: u16, kind: Kind, parts: &[Part<'_>]) -> Option<String> {
+    let all = (0..5).cartesian_product(parts).filter_map(|(rank, part)| {
+        let cell = candidates(part.record(), kind)[rank].filter(|cell| !is_blank(&cell.text))?;
+        Some((part, name::fill(&cell.flat(), &part.variables)))
     });
-    // The heading of a list of a PDO's contents is rather a caption.
-    let listed = all.clone().find(|(part, _)| {
-        standard::is_mapping(index) && part.lines.record.layout == Layout::Overview
+    let best = all.min_by_key(|(part, name)| match () {
+        // The heading of a list of a PDO's contents is rather a caption.
+        () if standard::is_mapping(index) && part.record().is_overview() => 0,
+        // One name for a range of objects gives way to an overview's name for each.
+        () if part.variables.is_empty() || name.contains(char::is_numeric) => 1,
+        () => 2,
     });
-    let own = all
-        .clone()
-        .find(|(part, name)| !shared(part, name))
-        .or(all.clone().next());
-    listed.or(own).map(|(_, name)| name)
+    Some(best?.1)
 }
 
 /// The name that the entries imply: the elements' without their numbers, or that of a sub-index 0 which has a title.
 pub(super) fn implied(object: &Object) -> Option<String> {
-    let title = || {
-        object
-            .entry(0)
-            .map(|count| count.name.clone())
-            .filter(|name| !COUNTS.is_within(name) && !name.starts_with("Object "))
-    };
-    shared(object).or_else(title)
-}
-
-fn shared(object: &Object) -> Option<String> {
-    let mut stems = object.data().map(|entry| {
-        entry
-            .name
-            .replace(|c: char| c.is_ascii_digit() || c == '#', "")
-            .replace("  ", " ")
-    });
-    let first = stems.next().filter(|first| !first.trim().is_empty())?;
-    stems
-        .all(|stem| stem == first)
-        .then(|| first.trim().to_owned())
+    let is_number = |c: char| c.is_ascii_digit() || c == '#';
+    let stem = |entry: &Entry| entry.name.replace(is_number, "").replace("  ", " ");
+    match object.data().map(stem).all_equal_value() {
+        Ok(shared) if !shared.trim().is_empty() => Some(shared.trim().to_owned()),
+        _ => {
+            let title = &object.entry(0)?.name;
+            (!COUNTS.is_within(title) && !title.starts_with("Object ")).then(|| title.clone())
+        }
+    }
 }
 
 /// An entry's name and description.
 pub(super) fn of_entry(sources: &Sources<'_>, object: &Object) -> (String, String) {
-    let own = |role| {
-        sources
-            .lines
-            .iter()
-            .find_map(|(_, line)| line.facts.get(role))
-    };
-    let (name, description) = (own(Role::Name), own(Role::Description));
-    let text = |cell: Option<&Cell>| {
-        cell.map(|cell| name::fill(&cell.flat(), &sources.variables))
-            .unwrap_or_default()
-    };
+    let (sub, variables) = (sources.address.sub, &sources.variables[..]);
+    let own = |role| sources.lines.iter().find_map(|own| own.1.facts.get(role));
+    let text =
+        |cell: Option<&Cell>| cell.map_or(String::new(), |own| name::fill(&own.flat(), variables));
     if !object.kind.has_subs() {
-        let description = text(description.or(sources.object(Role::Description)));
-        return (
-            object.name.clone(),
-            if description == object.name {
-                String::new()
-            } else {
-                description
-            },
-        );
+        let description = text(own(Role::Description).or(sources.object.own(Role::Description)));
+        let description = Some(description).filter(|own| *own != object.name);
+        return (object.name.clone(), description.unwrap_or_default());
     }
     // A list of a PDO's contents names what is mapped, and not the mapping entries.
-    if standard::is_mapping(object.index)
-        && sources.cell(Role::Access).is_none()
-        && sources.cell(Role::Type).is_none()
-    {
-        return match sources.address.sub {
+    if sources.is_listed_mapping() && sources.cell(Role::Type).is_none() {
+        return match sub {
             0 => ("Number of mapped objects".to_owned(), String::new()),
-            sub => (format!("Mapped object {sub}"), String::new()),
+            _ => (format!("Mapped object {sub}"), String::new()),
         };
     }
-    let alone = sources
-        .lines
-        .first()
-        .map(|(lines, _)| lines.record)
-        .filter(|record| record.entries.len() == 1);
-    let (name, description) = match name {
-        None if description.is_none() => {
-            (alone.and_then(|record| record.object.get(Role::Name)), None)
-        }
-        None if description.is_some_and(|cell| cell.text.len() <= LONGEST_NAME) => {
-            (description, None)
-        }
-        _ => (name, description),
+    let record = sources.lines.first().map(|(table, _)| table.record);
+    let alone = record.filter(|record| record.entries.len() == 1);
+    let (cell, description) = match (own(Role::Name), own(Role::Description)) {
+        (None, None) => (alone.and_then(|record| record.object.get(Role::Name)), None),
+        (None, Some(cell)) if cell.text.len() <= LONGEST_NAME => (Some(cell), None),
+        both => both,
     };
-    let (sub, shared) = (
-        sources.address.sub,
-        sources.line().is_some_and(|line| line.ordinal.1),
-    );
-    let name = match name.map(|cell| (text(Some(cell)), cell)) {
-        None if sub == 0 => Entry::COUNT_NAME.to_owned(),
-        None => format!("{} {sub}", object.name),
-        Some((name, cell))
-            if shared
-                && name
-                    == name::fill(
-                        &cell.flat(),
-                        &sources.variables[..sources.variables.len() - 1],
-                    ) =>
-        {
-            let ordinal = sources.line().map_or(1, |line| line.ordinal.0);
-            name::picked(&name, ordinal).unwrap_or_else(|| format!("{name} {sub}"))
+    let (name, line) = (text(cell), sources.line());
+    // Whether the name is the same for all the sub-indices of its row.
+    let is_shared =
+        |cell: &Cell| name == name::fill(&cell.flat(), &variables[..variables.len() - 1]);
+    let own = match cell.zip(line) {
+        None if sub == 0 => Some(Entry::COUNT_NAME.to_owned()),
+        None => Some(format!("{} {sub}", object.name)),
+        Some((cell, line)) if line.variable.is_some() && is_shared(cell) => {
+            name::picked(&name, line.ordinal)
         }
-        Some((name, _)) => match sources.line().map_or(0, |line| line.advance) {
-            0 => name,
-            steps => name::advanced(&name, steps).unwrap_or_else(|| format!("{name} {sub}")),
-        },
+        Some((_, line)) if line.advance > 0 => name::advanced(&name, line.advance),
+        Some(_) => Some(name.clone()),
     };
-    (name, text(description))
+    (
+        own.unwrap_or_else(|| format!("{name} {sub}")),
+        text(description),
+    )
 }

@@ -2,426 +2,290 @@
 
 use super::lines::{Line, Lines};
 use super::lists::Lists;
-use super::{Manual, Sources, names, standard};
+use super::{Manual, Sources, names};
+use crate::cell::formula::Variable;
 use crate::cell::role::Role;
-use crate::cell::{range, traits};
+use crate::cell::{range, standard, traits};
 use crate::document::Cell;
 use crate::finding::Doubts;
 use crate::lookup::key;
-use crate::record::{Facts, Layout};
+use crate::record::{Facts, Record};
+use itertools::{Itertools, chain};
 use od_model::{Address, Entry, Kind, Object, Value};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 /// One record's share in an object.
 pub(super) struct Part<'a> {
-    pub(super) lines: &'a Lines<'a>,
-    pub(super) variables: Vec<(String, i128)>,
+    pub(super) lines: Rc<Lines<'a>>,
+    pub(super) variables: Vec<Variable>,
     /// The doubts about its index.
     pub(super) notes: Vec<String>,
 }
 
-impl Part<'_> {
-    fn is_telling(&self) -> bool {
-        self.lines.record.all().any(Facts::is_telling)
+impl<'a> Part<'a> {
+    pub(super) fn record(&self) -> &'a Record {
+        self.lines.record
+    }
+
+    /// Whether it is more than some lines that only give defaults.
+    fn is_table(&self) -> bool {
+        !self.record().is_card() || self.record().is_telling()
     }
 
     /// Higher for a table that says more.
     fn rank(&self) -> (bool, bool, bool) {
-        let record = self.lines.record;
-        let accessed = record
-            .entries
-            .iter()
-            .take(2)
-            .chain([&record.object])
-            .any(|facts| facts.has(Role::Access));
+        let record = self.record();
+        let accessed = record.all().take(3).any(|facts| facts.has(Role::Access));
+        let is_detailed = !record.is_overview() && self.is_table();
         (
-            record.layout != Layout::Overview
-                && (self.is_telling() || record.layout != Layout::Card),
-            !record.entries.is_empty() && accessed,
+            is_detailed,
+            accessed && !record.entries.is_empty(),
             accessed,
         )
     }
 }
 
-struct Builder<'a, 'r> {
-    index: u16,
-    manual: &'a Manual,
+/// All that the manual says about one index.
+pub(super) struct Builder<'a> {
+    pub(super) index: u16,
+    pub(super) manual: &'a Manual,
     /// The fullest first.
-    parts: &'a [Part<'a>],
-    objects: &'a [&'a Facts],
-    overview: Option<&'a Facts>,
-    doubts: &'a mut Doubts<'r>,
+    pub(super) parts: Vec<Part<'a>>,
+    /// What the detailed tables say about the object as a whole, or else the first overview.
+    pub(super) objects: Vec<&'a Facts>,
+    /// What an overview says besides them.
+    pub(super) overview: Option<&'a Facts>,
 }
 
-pub(super) fn build(
-    index: u16,
-    parts: &mut [Part<'_>],
-    manual: &Manual,
-    lists: &mut Lists,
-    doubts: &mut Doubts<'_>,
-) -> Option<Object> {
-    parts.sort_by_key(|part| std::cmp::Reverse(part.rank()));
-    let of = |overview| {
-        parts
-            .iter()
-            .filter(move |part| (part.lines.record.layout == Layout::Overview) == overview)
-            .map(|part| &part.lines.record.object)
-    };
-    let (mut objects, mut overviews): (Vec<_>, _) = (of(false).collect(), of(true));
-    if objects.is_empty() {
-        objects.extend(overviews.next());
-    }
-    Builder {
-        index,
-        manual,
-        parts,
-        objects: &objects,
-        overview: overviews.next(),
-        doubts,
-    }
-    .object(lists)
-}
-
-impl<'a> Builder<'a, '_> {
-    fn fact(&self, role: Role) -> Option<&'a Cell> {
-        self.objects
-            .iter()
-            .copied()
-            .chain(self.overview)
-            .find_map(|facts| facts.get(role))
-    }
-
-    fn object(&mut self, lists: &mut Lists) -> Option<Object> {
-        let main = self.parts[0].lines.record;
-        let mut subs: BTreeSet<u8> = self
-            .parts
-            .iter()
-            // Lines that only give defaults add no entries to a table that gives types.
-            .filter(|part| {
-                part.is_telling()
-                    || part.lines.record.layout != Layout::Card
-                    || !self.parts.iter().any(Part::is_telling)
-            })
-            .flat_map(|part| &part.lines.lines)
-            .map(|line| line.sub)
-            .collect();
-        let is_described = |part: &Part<'_>| {
-            part.is_telling()
-                || part.lines.record.layout != Layout::Card
-                    && part
-                        .lines
-                        .record
-                        .all()
-                        .any(|facts| facts.has(Role::Default))
+impl<'a> Builder<'a> {
+    pub(super) fn new(index: u16, mut parts: Vec<Part<'a>>, manual: &'a Manual) -> Self {
+        parts.sort_by_key(|part| std::cmp::Reverse(part.rank()));
+        let records = parts.iter().map(Part::record);
+        let of = |overview| {
+            records
+                .clone()
+                .filter(move |own| own.is_overview() == overview)
         };
-        if !self.parts.iter().any(is_described) {
-            self.doubts.raise(
-                "unread-object",
-                &main.cell,
-                "there is no type, access or default, so the object is left out",
-            );
+        let (mut objects, mut overviews) = (of(false).collect_vec(), of(true));
+        if objects.is_empty() {
+            objects.extend(overviews.next());
+        }
+        Self {
+            index,
+            manual,
+            objects: objects.iter().map(|own| &own.object).collect(),
+            overview: overviews.next().map(|own| &own.object),
+            parts,
+        }
+    }
+
+    /// The fullest table.
+    fn main(&self) -> &Lines<'a> {
+        &self.parts[0].lines
+    }
+
+    /// The cell that the tables have for the object as a whole.
+    pub(super) fn own(&self, role: Role) -> Option<&'a Cell> {
+        self.objects.iter().find_map(|facts| facts.get(role))
+    }
+
+    /// That cell, or else the overview's.
+    pub(super) fn fact(&self, role: Role) -> Option<&'a Cell> {
+        self.own(role).or_else(|| self.overview?.get(role))
+    }
+
+    pub(super) fn build(&self, lists: &mut Lists, doubts: &mut Doubts) -> Option<Object> {
+        let (place, parts) = (&self.main().record.cell, || self.parts.iter());
+        let is_telling = parts().any(|part| part.record().is_telling());
+        if !is_telling && !parts().any(|part| part.is_table() && part.record().has(Role::Default)) {
+            let message = "there is no type, access or default, so the object is left out";
+            doubts.raise("unread-object", place, message);
             return None;
         }
-        let kind = self.kind(&subs);
+        // Lines that only give defaults add no entries to a table that gives types.
+        let tables = parts().filter(|part| !is_telling || part.is_table());
+        let lines = tables.flat_map(|part| &part.lines.lines);
+        let mut subs: BTreeSet<u8> = lines.map(|line| line.sub).collect();
+        let kind = self.kind(subs.last().copied(), doubts);
         if kind.has_subs() && subs.is_empty() {
-            self.doubts.raise(
-                "missing-entries",
-                &main.cell,
-                "no element is described; one is assumed",
-            );
+            let message = "no element is described; one is assumed";
+            doubts.raise("missing-entries", place, message);
             subs.insert(1);
-        } else if main.layout == Layout::Overview && self.manual.is_detailed {
-            self.doubts.raise(
-                "missing-entries",
-                &main.cell,
-                "the object is only in the overview, without a default",
-            );
+        } else if self.main().record.is_overview() && self.manual.is_detailed {
+            let message = "the object is only in the overview, without a default";
+            doubts.raise("missing-entries", place, message);
         }
-        self.check_rivals();
-        let mut notes = self.doubts.take();
-        notes.extend(
-            self.parts
-                .iter()
-                .filter(|part| part.rank().0 == self.parts[0].rank().0)
-                .flat_map(|part| part.notes.clone()),
-        );
-        let (name, made_up) = (
-            names::of_object(self.index, kind, self.parts),
-            format!("Object {:04X}", self.index),
-        );
+        self.check_rivals(doubts);
+        let like = parts().filter(|part| part.rank().0 == self.parts[0].rank().0);
+        let notes = chain(doubts.take(), like.flat_map(|part| part.notes.clone())).collect_vec();
+        let name = names::of_object(self.index, kind, &self.parts);
+        let made_up = format!("Object {:04X}", self.index);
         let mut object = Object::new(
             self.index,
             name.clone().unwrap_or(made_up),
             kind,
-            main.cell.span,
+            place.span,
         );
         subs.insert(0);
         let highest = subs.last().copied().unwrap_or(0);
         for sub in subs {
-            let mut entry = self.entry(&object, sub, highest, lists);
+            let mut entry = self.entry(&object, (sub, highest), lists, doubts);
             // A doubt about the object is one, and marks its first entry, and an element that is only assumed.
-            if sub == 0 || self.parts.iter().all(|part| part.lines.lines.is_empty()) {
+            if sub == 0 || parts().all(|part| part.lines.lines.is_empty()) {
                 entry.notes.extend(notes.iter().cloned());
             }
             object.entries.push(entry);
         }
-        if let Some(shared) = names::implied(&object).filter(|_| name.is_none() && kind.has_subs())
-        {
-            object.name = shared;
-        }
-        if kind.has_subs() && self.fact(Role::Name).is_some() {
-            object.description = self
-                .fact(Role::Description)
-                .map(Cell::flat)
-                .unwrap_or_default();
-        }
-        if kind == Kind::Array
-            && object
-                .data()
-                .any(|entry| entry.data_type != object.entries[1].data_type)
-        {
-            object.kind = Kind::Record;
+        if kind.has_subs() {
+            let implied = names::implied(&object).filter(|_| name.is_none());
+            object.name = implied.unwrap_or(object.name);
+            let description = self.fact(Role::Name).and(self.fact(Role::Description));
+            object.description = description.map(Cell::flat).unwrap_or_default();
+            if !object.data().map(|entry| entry.data_type).all_equal() {
+                object.kind = Kind::Record;
+            }
         }
         Some(object)
     }
 
     /// The object code that the entries show, where the manual states none or another.
-    fn kind(&mut self, subs: &BTreeSet<u8>) -> Kind {
+    fn kind(&self, highest: Option<u8>, doubts: &mut Doubts) -> Kind {
         let of = |facts: &'a Facts| {
-            let stated = |role| {
-                facts
-                    .get(role)
-                    .and_then(|cell: &'a Cell| Some((traits::kind(&cell.text)?, cell)))
-            };
-            let in_type = stated(Role::Type)
-                .filter(|(kind, cell)| *kind != Kind::Domain && cell.text.len() > 2);
+            let stated = |role| Some((traits::kind(facts.text(role))?, facts.get(role)?));
+            let in_type =
+                stated(Role::Type).filter(|own| own.0 != Kind::Domain && own.1.text.len() > 2);
             in_type.or(stated(Role::Kind))
         };
         let counts = self
             .parts
             .iter()
-            .filter_map(|part| part.lines.record.entries.first());
+            .filter_map(|part| of(part.record().entries.first()?));
         // A sub-entry is a variable, whatever its object is.
-        let has_data = subs.last() > Some(&0);
-        let counts = counts
-            .filter_map(of)
-            .filter(|(kind, _)| kind.has_subs() || !has_data);
+        let mut counts = counts.filter(|(kind, _)| kind.has_subs() || highest <= Some(0));
         let own = self
             .objects
             .iter()
-            .copied()
-            .filter_map(of)
-            .chain(counts)
-            .next();
-        let stated = own.or(self.overview.and_then(of));
-        let is_record = standard::data_type(Address::new(self.index, 1)).is_some();
-        let shown = match (subs.last(), stated) {
-            (Some(1..), Some((kind, _))) if kind.has_subs() => kind,
-            (Some(1..), _) => {
-                if is_record {
-                    Kind::Record
-                } else {
-                    Kind::Array
-                }
-            }
-            (Some(0), Some((Kind::Domain, _))) => Kind::Domain,
-            (Some(0), _)
-                if own.is_none_or(|(kind, _)| !kind.has_subs())
-                    || self.parts[0].lines.record.layout == Layout::Card
-                        && self.count().is_none() =>
-            {
+            .find_map(|own| of(own))
+            .or_else(|| counts.next());
+        let listed = self.overview.and_then(of);
+        let stated = own.or(listed).map_or(Kind::Variable, |(kind, _)| kind);
+        // The default of sub-index 0 may be a count.
+        let first = self
+            .main()
+            .lines
+            .first()
+            .map(|line| line.facts.text(Role::Default));
+        let is_counted = matches!(first.map(str::parse::<u8>), Some(Ok(1..)));
+        let shown = match highest {
+            Some(1..) if stated.has_subs() => stated,
+            Some(1..) if standard::data_type(Address::new(self.index, 1)).is_some() => Kind::Record,
+            Some(1..) => Kind::Array,
+            Some(0) if stated == Kind::Domain => stated,
+            Some(0) if own.is_none() || self.main().record.is_card() && !is_counted => {
                 Kind::Variable
             }
-            (None, _)
-                if own.is_none() && self.objects.iter().any(|facts| facts.has(Role::Default)) =>
-            {
-                Kind::Variable
-            }
-            (_, stated) => stated.map_or(Kind::Variable, |(kind, _)| kind),
+            None if own.is_none() && self.own(Role::Default).is_some() => Kind::Variable,
+            _ => stated,
         };
-        let mut all = [own, self.overview.and_then(of)].into_iter().flatten();
-        if let Some((_, cell)) = all.find(|(kind, _)| kind.has_subs() != shown.has_subs()) {
-            let has = if shown.has_subs() { "has" } else { "has no" };
-            let message = format!(
-                "the object is called {}, but it {has} sub-entries",
-                cell.text
-            );
+        let differs = |(kind, _): &(Kind, _)| kind.has_subs() != shown.has_subs();
+        if let Some((_, cell)) = chain(own, listed).find(differs) {
+            let (code, has) = (&cell.text, if shown.has_subs() { "has" } else { "has no" });
+            let message = format!("the object is called {code}, but it {has} sub-entries");
             // A table that has an access for its only entry, and no count, settles the matter.
-            match !shown.has_subs() && self.count().is_none_or(|_| own.is_none()) {
-                true => self.doubts.note("manual-conflict", cell, &message),
-                false => self.doubts.against(
-                    "manual-conflict",
-                    cell,
-                    &self.parts[0].lines.record.cell,
-                    &message,
-                ),
+            match !shown.has_subs() && (!is_counted || own.is_none()) {
+                true => doubts.note("manual-conflict", cell, &message),
+                false => {
+                    doubts.against("manual-conflict", cell, &self.main().record.cell, &message)
+                }
             }
         }
         shown
     }
 
-    /// The default of sub-index 0, if that can be a count.
-    fn count(&self) -> Option<&Cell> {
-        let facts = self.parts[0].lines.lines.first()?.facts;
-        facts
-            .get(Role::Default)
-            .filter(|cell| cell.text.parse().is_ok_and(|count: u8| count > 0))
-    }
-
     /// Reports a second full description, which most likely is that of another object.
-    fn check_rivals(&mut self) {
-        let main = self.parts[0].lines;
-        let has = |lines: &Lines<'_>, sub| lines.lines.iter().any(|line| line.sub == sub);
-        let overlaps = |other: &Lines<'_>| {
-            other
-                .lines
-                .first()
-                .map_or(main.lines.is_empty(), |line| has(main, line.sub))
-        };
+    fn check_rivals(&self, doubts: &mut Doubts) {
+        let (main, roles) = (self.main(), [Role::Name, Role::Type, Role::Access]);
         // A manual may well print the same table in two chapters.
-        let traits = |facts: &Facts| {
-            [Role::Name, Role::Type, Role::Access]
-                .map(|role| facts.get(role).map(|cell| key(&cell.text)))
+        let traits = |facts: &Facts| roles.map(|role| facts.get(role).map(|cell| key(&cell.text)));
+        let is_repeated = |facts| main.record.all().map(traits).contains(&traits(facts));
+        let overlaps = |other: &Lines<'_>| match other.lines.first() {
+            Some(first) => main.line(first.sub).is_some(),
+            None => main.lines.is_empty(),
         };
-        let is_repeated = |other: &Lines<'_>| {
-            other
-                .record
-                .all()
-                .all(|facts| main.record.all().any(|own| traits(own) == traits(facts)))
+        let is_rival = |part: &&Part<'a>| {
+            let is_as_full = part.rank() == self.parts[0].rank() && part.rank().2;
+            is_as_full && overlaps(&part.lines) && !part.record().all().all(is_repeated)
         };
-        let full = |part: &&Part<'_>| {
-            part.rank() == self.parts[0].rank()
-                && part.rank().2
-                && overlaps(part.lines)
-                && !is_repeated(part.lines)
-        };
-        if let Some(rival) = self.parts[1..].iter().find(full) {
+        if let Some(rival) = self.parts[1..].iter().find(is_rival).map(Part::record) {
             let message = "the object is described twice; the first description is used";
-            self.doubts.against(
-                "duplicate-entry",
-                &rival.lines.record.cell,
-                &main.record.cell,
-                message,
-            );
+            doubts.against("duplicate-entry", &rival.cell, &main.record.cell, message);
         }
     }
 
-    fn entry(&mut self, object: &Object, sub: u8, highest: u8, lists: &mut Lists) -> Entry {
-        let line = |part: &'a Part<'a>| {
-            let lines = &part.lines.lines;
-            Some((
-                part.lines,
-                &lines[lines.binary_search_by_key(&sub, |line| line.sub).ok()?],
-            ))
-        };
-        let lines: Vec<_> = self.parts.iter().filter_map(line).collect();
-        let first = lines.first().map(|(_, line)| *line);
-        let place = first
-            .and_then(|line| line.facts.place())
-            .unwrap_or(&self.parts[0].lines.record.cell);
-        if sub == 0 && object.kind.has_subs() && first.is_none() {
-            return Entry::count(highest, place.span);
+    fn entry(
+        &self,
+        object: &Object,
+        (sub, highest): (u8, u8),
+        lists: &mut Lists,
+        doubts: &mut Doubts,
+    ) -> Entry {
+        let sources = Sources::new(self, sub, object.kind);
+        let (span, first) = (sources.place.span, sources.line());
+        if sources.is_count() && first.is_none() {
+            return Entry::count(highest, span);
         }
-        let mut variables = self.parts[0].variables.clone();
-        variables.extend(first.and_then(|line| line.variable.clone()));
-        let (address, kind, manual, objects, overview) = (
-            Address::new(self.index, sub),
-            object.kind,
-            self.manual,
-            self.objects,
-            self.overview,
-        );
-        let sources = Sources {
-            manual,
-            address,
-            kind,
-            lines,
-            objects,
-            overview,
-            variables,
-            place,
-        };
-        let data_type = sources.data_type(self.doubts);
-        let mut entry = Entry::new(
-            sub,
-            String::new(),
-            data_type,
-            sources.access(self.doubts),
-            place.span,
-        );
-        entry.pdo = sources.mappable(self.doubts);
+        let (data_type, access) = (sources.data_type(doubts), sources.access(doubts));
+        let mut entry = Entry::new(sub, String::new(), data_type, access, span);
+        entry.pdo = sources.mappable(doubts);
         (entry.name, entry.description) = names::of_entry(&sources, object);
-        sources.values(&mut entry, self.doubts);
-        let range = sources
-            .cell(Role::Range)
-            .map(|(cell, _)| cell)
-            .or(sources.object(Role::Range));
-        if let Some((cell, table)) = range
-            .filter(|_| !sources.is_count())
-            .and_then(|cell| Some((cell, range::table(&cell.text)?)))
+        sources.values(&mut entry, doubts);
+        if let Some(cell) = sources.cell(Role::Range).or(self.own(Role::Range))
+            && let Some(table) = range::table(&cell.text).filter(|_| !sources.is_count())
         {
-            lists.attach(table, &mut entry, &object.name, cell, self.doubts);
+            lists.attach((table, cell), &mut entry, &object.name, doubts);
         }
-        sources.check_type(&entry, self.doubts);
-        if sources.is_count() {
-            self.check_count(&sources, &mut entry, highest);
+        sources.check_type(&entry, doubts);
+        let default = sources.cell(Role::Default);
+        if let Some(cell) = default.filter(|_| sources.is_count()) {
+            self.check_count(cell, &entry, highest, doubts);
         }
         if let Some((code, message)) = sources.facts().and_then(|facts| facts.doubt.as_ref()) {
-            self.doubts.raise(code, place, message);
+            doubts.raise(code, sources.place, message);
         }
-        if let Some(enumeration) = entry.enumeration
-            && let Some((cell, _)) = sources.cell(Role::Default)
-        {
-            lists.check_remark(enumeration, &entry, cell, self.doubts);
+        default.and_then(|cell| lists.check_remark(&entry, cell, doubts));
+        entry.notes = doubts.take();
+        if sources.is_count() {
+            // A doubt about the elements' sub-indices is one about their count too.
+            let mut doubted = self.main().lines.iter().flat_map(|line| &line.notes);
+            entry.notes.extend(doubted.next().cloned());
         }
-        entry.notes = self.doubts.take();
-        // A doubt about the elements' sub-indices is one about their count too.
-        let doubted = self.parts[0]
-            .lines
-            .lines
-            .iter()
-            .filter(|_| sources.is_count());
         entry
             .notes
-            .extend(doubted.flat_map(|line| line.notes.first().cloned()).take(1));
-        entry
-            .notes
-            .extend(first.into_iter().flat_map(|line| line.notes.clone()));
+            .extend(first.iter().flat_map(|line| line.notes.clone()));
         entry
     }
 
-    fn check_count(&mut self, sources: &Sources<'_>, entry: &mut Entry, highest: u8) {
-        let Some((cell, _)) = sources.cell(Role::Default) else {
-            return;
-        };
+    fn check_count(&self, cell: &Cell, entry: &Entry, highest: u8, doubts: &mut Doubts) {
+        let highest = i128::from(highest);
         let count = entry
             .default
             .as_ref()
             .and_then(Value::as_int)
-            .unwrap_or(highest.into());
-        let is_zero = |line: &&Line<'_>| {
-            line.facts
-                .get(Role::Default)
-                .is_some_and(|cell| cell.text == "0")
+            .unwrap_or(highest);
+        let is_unused = |line: &Line<'_>| {
+            (1..=count).contains(&line.sub.into()) && line.facts.text(Role::Default) == "0"
         };
-        let unused = self.parts[0]
-            .lines
-            .lines
-            .iter()
-            .filter(is_zero)
-            .any(|line| (1..=count).contains(&line.sub.into()));
-        let message = match standard::counts_use(self.index) {
-            false if count != highest.into() => {
-                format!("sub-index 0 is {count}, but the highest sub-index is {highest}")
-            }
-            true if count > highest.into() || unused => {
-                format!("sub-index 0 is {count}, but fewer entries are in use")
-            }
+        let has_fewer = count > highest || self.main().lines.iter().any(is_unused);
+        let fault = match standard::counts_use(self.index) {
+            false if count != highest => &format!("the highest sub-index is {highest}"),
+            true if has_fewer => "fewer entries are in use",
             _ => return,
         };
+        let message = format!("sub-index 0 is {count}, but {fault}");
         match self.index {
-            0x1003 => self.doubts.raise("wrong-count", cell, &message),
-            _ => self.doubts.mark(cell, &message),
+            0x1003 => doubts.raise("wrong-count", cell, &message),
+            _ => doubts.mark(cell, &message),
         }
     }
 }

@@ -1,104 +1,62 @@
 //! Compares the objects that were read with what the manual says outside their tables.
 
-use crate::cell::index::{self, Index, Key};
+use crate::cell::index::{self, Index};
 use crate::cell::{number, range};
 use crate::document::Row;
-use crate::finding::{Doubts, Finding};
+use crate::finding::Doubts;
 use crate::vocabulary::DEFAULT;
-use od_model::{Address, Device, Value};
+use od_model::{Address, Device, Entry, Value};
 
 /// How many rows from a table's row its caption or headings may call it one of defaults.
 const REACH: usize = 24;
 
 /// Marks the entries that a summary of defaults or a PDO's direction contradicts.
-pub(crate) fn compare(rows: &[Row], device: &mut Device, findings: &mut Vec<Finding>) {
-    defaults(rows, device, findings);
-    mappings(device);
+pub(crate) fn compare(rows: &[Row], device: &mut Device, doubts: &mut Doubts) {
+    for at in 0..rows.len() {
+        defaults(rows, at, device, doubts);
+    }
+    for index in 0x1600..0x1800 {
+        mapping(index, device);
+    }
 }
 
-/// Compares a summary with rows such as `6310h (Output type) | 20 | 20`, a value for each element.
-fn defaults(rows: &[Row], device: &mut Device, findings: &mut Vec<Finding>) {
-    for (at, row) in rows.iter().enumerate() {
-        let [first, cells @ ..] = &row.cells[..] else {
-            continue;
-        };
-        let named = first
-            .text
-            .contains(' ')
-            .then(|| index::leading(&first.text))
-            .flatten();
-        let Some((
-            Key {
-                index: Index::Span(index, _),
-                sub: None,
-                ..
-            },
-            _,
-        )) = named
-        else {
-            continue;
-        };
-        let Ok(place) = device
-            .objects
-            .binary_search_by_key(&index, |object| object.index)
-        else {
-            continue;
-        };
-        let object = &mut device.objects[place];
-        let mut near = rows[at.saturating_sub(REACH)..].iter().take(2 * REACH);
-        let says_default = |row: &Row| {
-            row.lone().is_some_and(|line| {
-                range::table_number(&line.text).is_some() && DEFAULT.split(&line.text).is_some()
-            })
-        };
-        if object.data().count() != cells.len() || !near.any(says_default) {
-            continue;
-        }
-        let mut doubts = Doubts::new(findings, format!("{index:04X}h"));
-        for (entry, cell) in object.entries.iter_mut().rev().zip(cells.iter().rev()) {
-            let stated = number::with_remarks(&cell.text);
-            if let (Some(Value::Int(own)), Some(stated)) =
-                (&entry.default, stated.and_then(|number| number.whole()))
-                && *own != stated
-            {
-                let message = format!(
-                    "the default of sub-index {} is {} here, but {own} in the object's own table, which is used",
-                    entry.sub,
-                    cell.quoted()
-                );
-                doubts.raise("manual-conflict", cell, &message);
-                entry.notes.append(&mut doubts.take());
-            }
+/// Compares a row of a summary, such as `6310h (Output type) | 20 | 20`, which has a value for each element.
+fn defaults(rows: &[Row], at: usize, device: &mut Device, doubts: &mut Doubts) -> Option<()> {
+    let (first, cells) = rows[at].cells.split_first()?;
+    let (key, _) = first
+        .text
+        .contains(' ')
+        .then(|| index::leading(&first.text))??;
+    let index = key.index.first().filter(|_| key.sub.is_none())?;
+    let place = device.objects.binary_search_by_key(&index, |own| own.index);
+    let object = &mut device.objects[place.ok()?];
+    let near = rows[at.saturating_sub(REACH)..].iter().take(2 * REACH);
+    let mut lines = near.filter_map(Row::lone).map(|line| &*line.text);
+    let is_caption = |text: &str| range::table_number(text).is_some() && DEFAULT.is_within(text);
+    (object.data().count() == cells.len() && lines.any(is_caption)).then_some(())?;
+    doubts.turn_to(Index::Span(index, index));
+    for (entry, cell) in object.entries.iter_mut().rev().zip(cells.iter().rev()) {
+        if let (sub, Some(Value::Int(own))) = (entry.sub, &entry.default)
+            && number::counted(&cell.text).is_some_and(|stated| stated != *own)
+        {
+            let message = format!(
+                "the default of sub-index {sub} is {cell} here, but {own} in the object's own table, which is used"
+            );
+            doubts.raise("manual-conflict", cell, &message);
+            entry.notes.append(&mut doubts.take());
         }
     }
+    Some(())
 }
 
 /// Marks the count of an RPDO's mapping that names a read-only entry. The checks report the entry itself.
-fn mappings(device: &mut Device) {
-    let is_read_only = |mapped: i128| {
-        let address = Address::new((mapped >> 16) as u16, (mapped >> 8) as u8);
-        device
-            .entry(address)
-            .is_some_and(|entry| !entry.access.is_writable())
-    };
-    let doubted: Vec<_> = (device.objects.iter())
-        .filter(|object| (0x1600..0x1800).contains(&object.index))
-        .filter(|object| {
-            object
-                .data()
-                .filter_map(|entry| entry.default.as_ref()?.as_int())
-                .any(is_read_only)
-        })
-        .map(|object| Address::new(object.index, 0))
-        .collect();
-    for address in doubted {
-        if let Some(count) = device
-            .entry_mut(address)
-            .filter(|count| count.default != Some(Value::Int(0)))
-        {
-            count
-                .notes
-                .push("this RPDO maps entries that are read-only".to_owned());
-        }
-    }
+fn mapping(index: u16, device: &mut Device) -> Option<()> {
+    let address = |mapped: i128| Address::new((mapped >> 16) as u16, (mapped >> 8) as u8);
+    let target = |entry: &Entry| device.entry(address(entry.default.as_ref()?.as_int()?));
+    let mut targets = device.object(index)?.data().filter_map(target);
+    targets.find(|entry| !entry.access.is_writable())?;
+    drop(targets);
+    let count = device.entry_mut(Address::new(index, 0))?;
+    let note = "this RPDO maps entries that are read-only".to_owned();
+    (count.default != Some(Value::Int(0))).then(|| count.notes.push(note))
 }

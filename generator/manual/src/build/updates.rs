@@ -1,10 +1,11 @@
 //! Tables of defaults by type and range, which become drafts of automatic updates.
 
-use crate::cell::index::{self, Index, Key};
-use crate::cell::number;
+use crate::cell::{index, number};
 use crate::document::{Cell, Row};
-use crate::finding::Finding;
-use crate::lookup;
+use crate::finding::Doubts;
+use crate::lookup::key;
+use crate::tally::count;
+use itertools::Itertools;
 use od_model::update::{DraftRow, DraftUpdate};
 use od_model::{Device, Object};
 use std::collections::HashMap;
@@ -16,149 +17,86 @@ const MAX_ROWS: usize = 256;
 /// The value of a second key by the headings and texts of a table such as `Value | Voltage | Current`.
 type Matrix = HashMap<String, Vec<(String, i128)>>;
 
-pub(crate) fn find(rows: &[Row], device: &Device, findings: &mut Vec<Finding>) -> Vec<DraftUpdate> {
-    let starts = rows
-        .iter()
-        .enumerate()
-        // In a list of indices, every row names objects.
-        .filter(|(at, _)| {
-            rows.get(at + 1).is_some_and(|next| {
-                next.filled()
-                    .all(|cell| index::whole(&cell.text).is_none_or(|key| !key.is_marked))
-            })
-        })
-        .filter_map(|(at, row)| Some((at, targets(row, device)?)));
-    let starts: Vec<_> = starts.take(MAX_TABLES).collect();
-    let matrix = if starts.is_empty() {
-        Matrix::new()
-    } else {
-        matrix(rows)
-    };
-    let table = |(at, targets): (usize, Vec<(usize, &Object)>)| {
-        let (header, width) = (&rows[at], targets[0].0);
+pub(crate) fn find(rows: &[Row], device: &Device, doubts: &mut Doubts) -> Vec<DraftUpdate> {
+    // In a list of indices, every row names objects.
+    let headers = rows
+        .windows(2)
+        .positions(|two| !two[1].texts().any(index::is_marked));
+    let starts = headers.filter_map(|at| Some((at, targets(&rows[at], device)?)));
+    let matrix = std::cell::LazyCell::new(|| matrix(rows));
+    let table = |(at, targets): (usize, Vec<&Object>)| {
+        let (header, width) = (&rows[at], rows[at].cells.len() - targets.len());
         let names = header.cells[..width]
             .iter()
-            .flat_map(|cell| cell.text.split('/'));
-        let keys: Option<Vec<_>> = names.map(|name| key(name, targets[0].1, device)).collect();
+            .flat_map(|own| own.text.split('/'));
+        let keys: Option<Vec<_>> = names.map(|name| named(name, targets[0], device)).collect();
         let keys = keys.unwrap_or_default();
-        let body = rows[at + 1..]
-            .iter()
-            .take(MAX_ROWS)
-            .take_while(|row| row.cells.len() == header.cells.len());
-        let body: Vec<_> = body
-            .map(|row| {
-                let label = row.cells[..width]
-                    .iter()
-                    .map(Cell::flat)
-                    .collect::<Vec<_>>()
-                    .join(": ");
-                let cells = targets
-                    .iter()
-                    .map(|(column, _)| value(&row.cells[*column]))
-                    .collect();
-                DraftRow {
-                    keys: select(&label, &keys, device, &matrix),
-                    label,
-                    cells,
-                }
-            })
-            .collect();
+        let draft = |Row { cells, .. }: &Row| {
+            let (label, values) =
+                (cells.len() == header.cells.len()).then(|| cells.split_at(width))?;
+            let label = label.iter().map(Cell::flat).join(": ");
+            let cells = values
+                .iter()
+                .map(|own| number::counted(&own.text))
+                .collect();
+            let keys = select(&label, &keys, device, &matrix);
+            Some(DraftRow { keys, label, cells })
+        };
+        let body = Vec::from_iter(rows[at + 1..].iter().take(MAX_ROWS).map_while(draft));
+        let (all, open) = (body.len(), count(&body, |row| row.keys.is_none()));
         let numbers = body.iter().flat_map(|row| &row.cells).flatten().count();
-        if body.len() < 2 || numbers * 4 < body.len() * targets.len() * 3 {
-            return None;
-        }
-        let open = body.iter().filter(|row| row.keys.is_none()).count();
+        (all >= 2 && numbers * 4 >= all * targets.len() * 3).then_some(())?;
         let message = format!(
-            "this table of defaults becomes a draft of an automatic update; {open} of its {} rows name no known values",
-            body.len()
+            "this table of defaults becomes a draft of an automatic update; {open} of its {all} rows name no known values"
         );
-        findings.push(Finding::warning(
-            "draft-update",
-            header.joined().span,
-            message,
-        ));
-        let (keys, targets) = (
-            keys.iter().map(|key| key.index).collect(),
-            targets.iter().map(|(_, target)| target.index).collect(),
-        );
+        doubts.warn("draft-update", header.joined().span, &message);
         Some(DraftUpdate {
             line: header.cells[0].line,
-            keys,
-            targets,
+            keys: keys.iter().map(|key| key.index).collect(),
+            targets: targets.iter().map(|target| target.index).collect(),
             rows: body,
         })
     };
-    starts.into_iter().filter_map(table).collect()
+    starts.take(MAX_TABLES).filter_map(table).collect()
 }
 
-/// The objects that a row of headings names after its first columns, each with its column.
-fn targets<'d>(row: &Row, device: &'d Device) -> Option<Vec<(usize, &'d Object)>> {
-    row.cells
-        .first()
-        .filter(|first| row.cells.len() > 1 && first.text.starts_with(char::is_alphabetic))?;
-    let object = |cell: &Cell| match index::mentioned(&cell.text).next()? {
-        (
-            Key {
-                index: Index::Span(index, _),
-                ..
-            },
-            range,
-        ) if range.len() + 3 < cell.text.len() || row.cells.len() > 2 => device.object(index),
-        _ => None,
+/// The objects that a row of headings names in all but its first columns.
+fn targets<'d>(Row { cells, .. }: &Row, device: &'d Device) -> Option<Vec<&'d Object>> {
+    (cells.len() > 1 && cells[0].text.starts_with(char::is_alphabetic)).then_some(())?;
+    let object = |Cell { text, .. }: &Cell| {
+        let (key, range) = index::mentioned(text).next()?;
+        (range.len() + 3 < text.len() || cells.len() > 2).then_some(())?;
+        device.object(key.index.first()?)
     };
-    let width = row
-        .cells
+    let is_plain = |cell: &Cell| index::mentioned(&cell.text).next().is_none();
+    let plain = cells.iter().rposition(is_plain)?;
+    let last = cells[..2].iter().rposition(|cell| object(cell).is_none());
+    let targets: Option<Vec<_>> = cells[last.unwrap_or(plain) + 1..]
         .iter()
-        .rposition(|cell| index::mentioned(&cell.text).next().is_none())?
-        + 1;
-    let width = row
-        .cells
-        .iter()
-        .take(2)
-        .rposition(|cell| object(cell).is_none())
-        .map_or(width, |last| last + 1);
-    let targets = row
-        .cells
-        .iter()
-        .enumerate()
-        .skip(width)
-        .map(|(column, cell)| Some((column, object(cell)?)));
-    targets
-        .collect::<Option<Vec<_>>>()
-        .filter(|targets| !targets.is_empty())
+        .map(object)
+        .collect();
+    targets.filter(|targets| !targets.is_empty())
 }
 
 /// The one object of the target's length whose name holds a heading's words.
-fn key<'d>(heading: &str, target: &Object, device: &'d Device) -> Option<&'d Object> {
-    let heading = lookup::key(heading);
-    let mut like = device.objects.iter().filter(|object| {
-        object.entries.len() == target.entries.len() && lookup::key(&object.name).contains(&heading)
-    });
-    like.next()
-        .filter(|_| heading.len() > 3 && like.next().is_none())
-}
-
-fn value(cell: &Cell) -> Option<i128> {
-    number::with_remarks(&cell.text)?.whole()
+fn named<'d>(heading: &str, target: &Object, device: &'d Device) -> Option<&'d Object> {
+    let heading = Some(key(heading)).filter(|own| own.len() > 3)?;
+    let is_like = |own: &&Object| {
+        own.entries.len() == target.entries.len() && key(&own.name).contains(&heading)
+    };
+    device.objects.iter().filter(is_like).exactly_one().ok()
 }
 
 fn matrix(rows: &[Row]) -> Matrix {
-    let mut matrix = Matrix::new();
-    let mut header: Option<&Row> = None;
-    for row in rows {
-        match (header, value(&row.cells[0])) {
-            (Some(header), Some(number)) => {
-                for (heading, cell) in header.cells.iter().zip(&row.cells).skip(1) {
-                    matrix
-                        .entry(lookup::key(&cell.text))
-                        .or_default()
-                        .push((lookup::key(&heading.text), number));
-                }
-            }
-            _ => {
-                header = (row.cells.len() > 2 && lookup::key(&row.cells[0].text) == "value")
-                    .then_some(row)
-            }
+    let (mut matrix, mut header) = (Matrix::new(), None::<&Vec<Cell>>);
+    for Row { cells, .. } in rows {
+        let Some((headings, number)) = header.zip(number::counted(&cells[0].text)) else {
+            header = (cells.len() > 2 && key(&cells[0].text) == "value").then_some(cells);
+            continue;
+        };
+        for (heading, cell) in headings.iter().zip(cells).skip(1) {
+            let values = matrix.entry(key(&cell.text)).or_default();
+            values.push((key(&heading.text), number));
         }
     }
     matrix
@@ -171,38 +109,28 @@ fn select(
     device: &Device,
     matrix: &Matrix,
 ) -> Option<Vec<Option<i128>>> {
-    let parts: Vec<_> = label.split(':').map(lookup::key).collect();
+    let parts = label.split(':').map(key).collect_vec();
     let alike = |name: &str, part: &str| {
         !part.is_empty() && !name.is_empty() && (name.starts_with(part) || part.starts_with(name))
     };
-    let member = |key: &Object, part: &str| {
-        let members = &device.enums[key.data().find_map(|entry| entry.enumeration)?].members;
-        let mut like = members
-            .iter()
-            .filter(|member| alike(&lookup::key(&member.name), part));
-        like.next()
-            .filter(|_| like.next().is_none())
-            .map(|member| member.value)
+    let member = |object: &Object, part: &str| {
+        let members = &device.enums[object.data().find_map(|entry| entry.enumeration)?].members;
+        let like = members.iter().filter(|own| alike(&key(&own.name), part));
+        Some(like.exactly_one().ok()?.value)
     };
     let crossed = |part: &str| {
-        matrix
-            .get(part)?
-            .iter()
-            .find(|(heading, _)| alike(heading, &parts[0]))
-            .map(|(_, value)| *value)
+        Some(
+            matrix
+                .get(part)?
+                .iter()
+                .find(|own| alike(&own.0, &parts[0]))?
+                .1,
+        )
     };
-    let each = keys
-        .iter()
-        .enumerate()
-        .map(|(at, key)| match parts.get(at) {
-            Some(part) => part
-                .parse()
-                .ok()
-                .or_else(|| member(key, part))
-                .or_else(|| crossed(part))
-                .map(Some),
-            None => Some(None),
-        });
-    each.collect::<Option<Vec<_>>>()
-        .filter(|values| !values.is_empty())
+    let mut values = vec![None; keys.len()];
+    for (value, object, part) in itertools::izip!(&mut values, keys, &parts) {
+        let named = || member(object, part).or_else(|| crossed(part));
+        *value = Some(part.parse().ok().or_else(named)?);
+    }
+    (!keys.is_empty()).then_some(values)
 }

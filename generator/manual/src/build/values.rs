@@ -1,167 +1,131 @@
 //! Reads an entry's default, limits and unit.
 
+use super::Sources;
 use super::lines::Origin;
-use super::{Sources, standard};
+use super::traits::conflict;
 use crate::cell::number::{self, Number};
 use crate::cell::range::{self, Range};
 use crate::cell::role::Role;
 use crate::cell::value::{self, Context, Reading};
-use crate::cell::{index, is_nothing};
+use crate::cell::{index, is_nothing, standard};
 use crate::document::Cell;
 use crate::finding::Doubts;
 use crate::lookup::key;
 use od_model::{DataType, Entry, Value, merged};
 
+/// A cell, and where it stands from the entry's row.
+type Found<'a> = (&'a Cell, Origin);
+
 impl<'a> Sources<'a> {
     /// The entry's cell, or for data the one that the object gives all its entries.
-    fn value_cell(&self, role: Role) -> Option<(&'a Cell, Origin)> {
-        let general = || {
-            self.object(role)
-                .or_else(|| self.overview?.get(role))
-                .filter(|_| !self.is_count())
-        };
-        self.cell(role).or_else(|| Some((general()?, Origin::Own)))
+    fn value_cell(&self, role: Role) -> Option<Found<'a>> {
+        let general = || self.object.fact(role).filter(|_| !self.is_count());
+        self.found(role).or_else(|| Some((general()?, Origin::Own)))
     }
 
     /// What one count is worth, if a cell has a quantity and not a number of counts. A cell that does not show which
     /// goes with the default.
     fn step(&self, cell: &Cell) -> Option<f64> {
-        let (step, symbol) =
-            number::scale(&self.value_cell(Role::Unit)?.0.text).filter(|(step, _)| *step != 1.0)?;
-        let is_quantity = |cell: &Cell| {
-            let is_own = |unit: &str| !symbol.is_empty() && unit == symbol;
-            number::leading(&cell.text).is_some_and(|(number, rest)| {
-                matches!(number, Number::Real(_) | Number::Either(..))
-                    || number::unit(rest).is_some_and(|(unit, _)| is_own(unit))
-            }) || is_own(range::read(&cell.text).1)
+        let (step, symbol) = number::scale(&self.value_cell(Role::Unit)?.0.text)?;
+        let is_own = |unit: &str| !symbol.is_empty() && unit == symbol;
+        let is_quantity = |Cell { text, .. }: &Cell| match number::leading(text) {
+            Some((Number::Real(_) | Number::Either(..), _)) => true,
+            Some((_, rest)) if number::unit(rest).is_some_and(|(unit, _)| is_own(unit)) => true,
+            _ => is_own(range::read(text).1),
         };
-        (is_quantity(cell)
-            || self
-                .value_cell(Role::Default)
-                .is_some_and(|(default, _)| is_quantity(default)))
-        .then_some(step)
+        let default = || self.value_cell(Role::Default).map(|(cell, _)| cell);
+        (step != 1.0 && (is_quantity(cell) || default().is_some_and(is_quantity))).then_some(step)
     }
 
-    fn context(&self, cell: &Cell, origin: Origin, data_type: DataType) -> Context<'_> {
-        let ordinal = match origin {
-            Origin::Above(distance) => i128::from(distance) + 1,
-            _ => self.line().map_or(1, |line| line.ordinal.0.into()),
-        };
-        let below = self.facts().map_or(&[][..], |facts| &facts.below);
+    fn context(&self, (cell, origin): Found<'_>, data_type: DataType) -> Context<'_> {
         Context {
             address: self.address,
             data_type,
             variables: &self.variables,
-            ordinal,
-            below,
+            ordinal: match origin {
+                Origin::Above(distance) => i128::from(distance) + 1,
+                _ => self.line().map_or(1, |line| line.ordinal.into()),
+            },
+            below: self.facts().map_or(&[][..], |facts| &facts.below),
             step: self.step(cell),
         }
     }
 
-    fn read(&self, cell: &Cell, origin: Origin, data_type: DataType) -> Reading {
-        let context = self.context(cell, origin, data_type);
-        if self.manual.bare_hex
-            && data_type.range().is_some()
-            && u64::from_str_radix(&cell.text, 16).is_ok_and(|bits| bits > 0xF)
-        {
+    fn read(&self, found: Found<'_>, data_type: DataType) -> Reading {
+        let (text, context) = (&found.0.text, self.context(found, data_type));
+        let may_be_hex = self.object.manual.bare_hex && data_type.range().is_some();
+        if may_be_hex && u64::from_str_radix(text, 16).is_ok_and(|bits| bits > 0xF) {
             return Reading {
                 doubt: Some("is read as hex, as other defaults in this manual are"),
-                ..value::read(&format!("0x{}", cell.text), &context)
+                ..value::read(&format!("0x{text}"), &context)
             };
         }
-        value::read(&cell.text, &context)
+        value::read(text, &context)
     }
 
     /// A value that fits the entry's type, with any doubt raised.
     fn value(
         &self,
         what: &str,
-        (cell, origin): (&Cell, Origin),
+        found: Found<'_>,
         entry: &mut Entry,
-        doubts: &mut Doubts<'_>,
+        doubts: &mut Doubts,
     ) -> Option<Value> {
-        let Reading { value, unit, doubt } = self.read(cell, origin, entry.data_type);
-        if let Some(doubt) = doubt {
-            doubts.raise(
-                if value.is_some() {
-                    "doubtful-value"
-                } else {
-                    "unreadable-cell"
-                },
-                cell,
-                &format!("the {what} {} {doubt}", cell.quoted()),
-            );
-        } else if let Some((Number::Either(..), _)) = number::leading(&cell.text)
-            && self.is_ambiguous(cell, entry.data_type)
-            && self.step(cell).is_none()
-        {
-            doubts.raise(
-                "doubtful-value",
-                cell,
-                &format!(
-                    "the {what} {} is read as {}",
-                    cell.quoted(),
-                    value.as_ref()?
-                ),
-            );
+        let (cell, data_type) = (found.0, entry.data_type);
+        let mut raise =
+            |code, doubt: &str| doubts.raise(code, cell, &format!("the {what} {cell} {doubt}"));
+        let Reading { value, unit, doubt } = self.read(found, data_type);
+        match (doubt, &value) {
+            (Some(doubt), None) => raise("unreadable-cell", doubt),
+            (Some(doubt), Some(_)) => raise("doubtful-value", doubt),
+            (None, Some(value)) if self.is_ambiguous(cell, data_type) => {
+                raise("doubtful-value", &format!("is read as {value}"))
+            }
+            _ => {}
         }
         let value = value?;
-        if !fits(&value, entry.data_type) {
-            let message = format!(
-                "the {what} {} does not fit {}, and is left out",
-                cell.quoted(),
-                entry.data_type.name()
-            );
-            doubts.raise("value-outside-type", cell, &message);
+        if !fits(&value, data_type) {
+            let doubt = format!("does not fit {}, and is left out", data_type.name());
+            raise("value-outside-type", &doubt);
             return None;
         }
         let known = standard::unit(self.address).unwrap_or(&entry.unit);
-        if !unit.is_empty()
-            && !known.is_empty()
-            && !self.is_in_unit(cell, &unit, known)
-            && value != Value::Int(0)
-        {
-            doubts.raise(
-                "doubtful-value",
-                cell,
-                &format!(
-                    "the {what} {} is not converted to the entry's unit, {known}",
-                    cell.quoted()
-                ),
-            );
-        } else if known.is_empty() || known == unit {
+        if known.is_empty() || known == unit {
             entry.unit = unit;
+        } else if let Some(doubt) = self
+            .unconverted(cell, &unit, known)
+            .filter(|_| value != Value::Int(0))
+        {
+            raise("doubtful-value", &doubt);
         }
         Some(value)
     }
 
-    /// Whether a cell with a unit has been read as counts of the entry's own.
-    fn is_in_unit(&self, cell: &Cell, unit: &str, own: &str) -> bool {
+    /// The doubt about a cell with a unit that has not been read as counts of the entry's own.
+    fn unconverted(&self, cell: &Cell, unit: &str, own: &str) -> Option<String> {
         let symbol =
             number::scale(own).filter(|(step, _)| *step == 1.0 || self.step(cell).is_some());
-        key(unit) == key(own) || symbol.is_some_and(|(_, symbol)| key(unit) == key(symbol))
+        let is_own = key(unit) == key(own) || symbol.is_some_and(|own| key(unit) == key(own.1));
+        (!unit.is_empty() && !is_own)
+            .then(|| format!("is not converted to the entry's unit, {own}"))
     }
 
     /// Whether the mark in `1,000` or `1.000` is not the one that its type and this manual suggest.
     fn is_ambiguous(&self, cell: &Cell, data_type: DataType) -> bool {
-        let comma = cell
-            .text
-            .find([',', '.'])
-            .is_some_and(|at| cell.text[at..].starts_with(','));
-        (comma == self.manual.decimal_comma) != data_type.is_real()
+        let has_comma = cell.text.matches([',', '.']).next() == Some(",");
+        matches!(number::leading(&cell.text), Some((Number::Either(..), _)))
+            && (has_comma == self.object.manual.decimal_comma) != data_type.is_real()
+            && self.step(cell).is_none()
     }
 
-    pub(super) fn values(&self, entry: &mut Entry, doubts: &mut Doubts<'_>) {
-        if let Some((unit, _)) = self
-            .value_cell(Role::Unit)
-            .filter(|(unit, _)| !is_nothing(&unit.text) || unit.text.contains(['%', '°', '‰']))
+    pub(super) fn values(&self, entry: &mut Entry, doubts: &mut Doubts) {
+        if let Some(unit) = self.value_cell(Role::Unit).map(|(cell, _)| cell)
+            && (!is_nothing(&unit.text) || unit.text.contains(['%', '°', '‰']))
         {
             let unit = unit.flat();
             let unit = unit.trim_start_matches('[').trim_end_matches(']');
-            entry.unit = unit
-                .strip_prefix("1 ")
-                .unwrap_or(if unit == "1" { "" } else { unit })
-                .to_owned();
+            let bare = if unit == "1" { "" } else { unit };
+            entry.unit = unit.strip_prefix("1 ").unwrap_or(bare).to_owned();
         }
         self.default(entry, doubts);
         if entry.data_type.bits().is_none() {
@@ -175,222 +139,155 @@ impl<'a> Sources<'a> {
             entry.high = self.value("high limit", high, entry, doubts);
         }
         let (low, high, default) = (real(&entry.low), real(&entry.high), real(&entry.default));
-        let listed = |number: i128| {
-            entry.allowed.is_empty() || entry.allowed.iter().any(|range| range.contains(&number))
+        let is_above = |a: Option<f64>, b: Option<f64>| b.is_some() && a > b;
+        let is_unlisted = |own| {
+            !entry.allowed.is_empty() && !entry.allowed.iter().any(|range| range.contains(&own))
         };
-        if high.is_some() && low > high {
-            doubts.raise(
-                "crossed-limits",
-                self.place,
-                "the low limit is above the high limit, so both are left out",
-            );
+        let is_unlisted = entry
+            .default
+            .iter()
+            .filter_map(Value::as_int)
+            .any(is_unlisted);
+        if is_above(low, high) {
+            let message = "the low limit is above the high limit, so both are left out";
+            doubts.raise("crossed-limits", self.place, message);
             (entry.low, entry.high, entry.allowed) = (None, None, Vec::new());
-        } else if default.is_some()
-            && (default < low
-                || high.is_some() && default > high
-                || !entry
-                    .default
-                    .as_ref()
-                    .and_then(Value::as_int)
-                    .is_none_or(listed))
-        {
+        } else if is_above(low, default) || is_above(default, high) || is_unlisted {
+            let (cell, _) = self.value_cell(Role::Default).unzip();
             doubts.mark(
-                self.value_cell(Role::Default)
-                    .map_or(self.place, |(cell, _)| cell),
+                cell.unwrap_or(self.place),
                 "the default is outside the range",
             );
         }
     }
 
-    fn default(&self, entry: &mut Entry, doubts: &mut Doubts<'_>) {
+    fn default(&self, entry: &mut Entry, doubts: &mut Doubts) -> Option<()> {
+        let mut found = self.value_cell(Role::Default);
         // A dash in one table gives way to a value in another.
-        let stated = || {
-            Some((
-                self.others(Role::Default)
-                    .find(|cell| !is_nothing(&cell.text))?,
-                Origin::Own,
-            ))
-        };
-        let found = self.value_cell(Role::Default).map(|own| {
-            if is_nothing(&own.0.text) {
-                stated().unwrap_or(own)
-            } else {
-                own
-            }
-        });
-        let own_range = self
-            .cell(Role::Range)
-            .filter(|(cell, origin)| *origin == Origin::Own && number::whole(&cell.text).is_some());
-        let shifted = own_range.filter(|(cell, _)| {
-            found.is_none()
-                || found.is_some_and(|(_, origin)| origin != Origin::Own)
-                    && cell.text.starts_with("0x")
-        });
-        match shifted {
-            Some((cell, _)) => doubts.raise(
-                "blank-cell",
-                cell,
-                "the default is blank, and the one value in the range is taken for it",
-            ),
-            None => self.check_source(found, entry, doubts),
+        if found.is_some_and(|(cell, _)| is_nothing(&cell.text)) {
+            let stated = self
+                .others(Role::Default)
+                .find(|own| !is_nothing(&own.text));
+            found = stated.map(|cell| (cell, Origin::Own)).or(found);
         }
-        if let Some(found) = shifted.or(found) {
-            entry.default_span = found.0.span;
-            entry.default = self.value("default", found, entry, doubts);
-            let rival = self.others(Role::Default).find(|other| {
-                self.read(other, Origin::Own, entry.data_type)
-                    .value
-                    .is_some_and(|value| Some(&value) != entry.default.as_ref())
-            });
-            if let Some(other) = rival.filter(|other| other.span != found.0.span) {
-                let message = format!(
-                    "the default is {} here, but {} in line {}; this one is used",
-                    found.0.quoted(),
-                    other.quoted(),
-                    other.line
-                );
-                doubts.against("manual-conflict", found.0, other, &message);
-            }
+        if let Some((cell, Origin::Own)) = self.found(Role::Range)
+            && number::whole(&cell.text).is_some()
+            && found.is_none_or(|(_, origin)| origin != Origin::Own && cell.text.starts_with("0x"))
+        {
+            let message = "the default is blank, and the one value in the range is taken for it";
+            doubts.raise("blank-cell", cell, message);
+            found = Some((cell, Origin::Own));
+        } else {
+            self.check_source(found, entry, doubts);
         }
+        let (cell, _) = found?;
+        entry.default_span = cell.span;
+        entry.default = self.value("default", found?, entry, doubts);
+        let rival = self.others(Role::Default).find(|other| {
+            let value = self.read((other, Origin::Own), entry.data_type).value;
+            value.is_some() && value != entry.default
+        })?;
+        (rival.span != cell.span).then(|| conflict("default", cell, rival, doubts))
     }
 
     /// Reports a default that is missing, or whose cell may not be meant as this entry's default.
-    fn check_source(&self, found: Option<(&Cell, Origin)>, entry: &Entry, doubts: &mut Doubts<'_>) {
-        if let Some((cell, origin)) = found
-            && (origin == Origin::Below
-                || origin != Origin::Own && (self.is_loose() || self.lines[0].0.has_own_defaults()))
-        {
-            let message = format!("the default is blank, and is taken from line {}", cell.line);
-            match origin {
-                // One finding is enough for a run of blank cells.
-                Origin::Above(2..) => doubts.mark(cell, &message),
-                _ => doubts.raise("blank-cell", self.place, &message),
+    fn check_source(&self, found: Option<Found<'_>>, entry: &Entry, doubts: &mut Doubts) {
+        match (found, self.lines.first()) {
+            (None, Some((table, line))) => {
+                if self.is_listed_mapping() {
+                    doubts.raise("blank-cell", self.place, "this mapping entry has no value");
+                }
+                // Where cells are merged, a setting without any default has rather lost it.
+                let first = &table.record.entries[0];
+                let is_merged = line.sub > 0 && first.has(Role::Type) && !self.has_own(Role::Type);
+                if is_merged && first.has(Role::Default) && entry.access.is_writable() {
+                    let message = "the default is blank, and is left out";
+                    doubts.raise("blank-cell", self.place, message);
+                }
             }
-        }
-        if found.is_none()
-            && standard::is_mapping(self.address.index)
-            && self.line().is_some()
-            && self.cell(Role::Access).is_none()
-        {
-            doubts.raise("blank-cell", self.place, "this mapping entry has no value");
-        }
-        // Where cells are merged, a setting without any default has rather lost it.
-        if found.is_none()
-            && entry.access.is_writable()
-            && self
-                .cell(Role::Type)
-                .is_none_or(|(_, origin)| origin == Origin::Count)
-            && self.lines.first().is_some_and(|(lines, line)| {
-                line.sub > 0
-                    && lines.record.entries[0].has(Role::Default)
-                    && lines.record.entries[0].has(Role::Type)
-            })
-        {
-            doubts.raise(
-                "blank-cell",
-                self.place,
-                "the default is blank, and is left out",
-            );
-        }
-        if let Some((cell, Origin::Own)) = found
-            && self.facts().is_some_and(|facts| {
-                facts.is_loose
-                    && facts
-                        .get(Role::Description)
-                        .is_some_and(|rest| rest.text.starts_with(['=', ':']))
-            })
-        {
-            let message = format!(
-                "the default {} may be the start of the description",
-                cell.quoted()
-            );
-            doubts.raise("doubtful-value", cell, &message);
+            (Some((cell, Origin::Own)), _) => {
+                let loose = self.facts().filter(|facts| facts.is_loose);
+                if loose.is_some_and(|own| own.text(Role::Description).starts_with(['=', ':'])) {
+                    let message = format!("the default {cell} may be the start of the description");
+                    doubts.raise("doubtful-value", cell, &message);
+                }
+            }
+            (Some((cell, origin)), Some((table, _)))
+                if origin == Origin::Below || self.is_loose() || table.has_own_defaults() =>
+            {
+                let message = format!("the default is blank, and is taken from line {}", cell.line);
+                match origin {
+                    // One finding is enough for a run of blank cells.
+                    Origin::Above(2..) => doubts.mark(cell, &message),
+                    _ => doubts.raise("blank-cell", self.place, &message),
+                }
+            }
+            _ => {}
         }
     }
 
-    fn range(&self, entry: &mut Entry, doubts: &mut Doubts<'_>) {
-        let Some((cell, _)) = self.value_cell(Role::Range) else {
-            return;
+    fn range(&self, entry: &mut Entry, doubts: &mut Doubts) -> Option<()> {
+        let ((cell, _), data_type) = (self.value_cell(Role::Range)?, entry.data_type);
+        let mut raise =
+            |code, doubt: &str| doubts.raise(code, cell, &format!("the range {cell} {doubt}"));
+        let (items, unit) = match range::read(&cell.text) {
+            // One value is the default once more, or a signature to write.
+            (Range::Items(items), _) if matches!(items[..], [(low, high)] if low == high) => {
+                return None;
+            }
+            (Range::Items(items), unit) => (Some(items), unit),
+            (Range::Unreadable, unit) => (None, unit),
+            (Range::Open, _) => return None,
         };
-        let (range, unit) = range::read(&cell.text);
         // In `0 to 7320h (sub-index 1)` the limit is another object's value.
         let is_reference = index::mentioned(&cell.text).any(|(key, at)| {
+            let is_known = |index| self.object.manual.indices.contains(&index);
             (at.end < cell.text.len() || key.sub.is_some())
-                && key
-                    .index
-                    .single()
-                    .is_some_and(|index| self.manual.indices.contains(&index))
+                && key.index.single().is_some_and(is_known)
         });
-        let is_mixed = matches!(&range, Range::Items(items) if items.iter().any(|(low, high)| matches!(low, Number::Hex(_)) != matches!(high, Number::Hex(_))));
-        if is_reference && (is_mixed || range == Range::Unreadable) {
+        let is_mixed = |(low, high): &(Number, Number)| low.has_other_base(*high);
+        if is_reference && items.as_ref().is_none_or(|all| all.iter().any(is_mixed)) {
             // The elements share that rule, so that one mark tells of it.
-            if self.line().is_none_or(|line| line.ordinal.0 == 1) {
-                let message = format!(
-                    "the range {} depends on another entry, and is left out",
-                    cell.quoted()
-                );
-                doubts.raise("unreadable-range", cell, &message);
-            }
-            return;
-        }
-        let context = self.context(cell, Origin::Own, entry.data_type);
-        let ends = |(low, high): &(Number, Number)| {
-            let end = |number| {
-                value::typed(number, &context)?
-                    .value
-                    .filter(|value| fits(value, entry.data_type))
-            };
-            Some((end(*low)?, end(*high)?))
-        };
-        let mut items = match range {
-            // One value is the default once more, or a signature to write.
-            Range::Items(items) if items.len() == 1 && items[0].0 == items[0].1 => return,
-            Range::Items(items) => items.iter().map(ends).collect::<Option<Vec<_>>>(),
-            Range::Unreadable => None,
-            Range::Open => return,
-        };
-        let signature = matches!(self.address.index, 0x1010 | 0x1011);
-        let Some(items) = items.as_mut().filter(|_| !signature) else {
-            if !signature {
-                doubts.raise(
+            let is_first = self.line().is_none_or(|line| line.ordinal == 1);
+            return is_first.then(|| {
+                raise(
                     "unreadable-range",
-                    cell,
-                    &format!(
-                        "the range {} gives no fixed limits of {}",
-                        cell.quoted(),
-                        entry.data_type.name()
-                    ),
-                );
-            }
-            return;
+                    "depends on another entry, and is left out",
+                )
+            });
+        }
+        (!matches!(self.address.index, 0x1010 | 0x1011)).then_some(())?;
+        let context = self.context((cell, Origin::Own), data_type);
+        let end = |own| {
+            value::typed(own, &context)?
+                .value
+                .filter(|own| fits(own, data_type))
+        };
+        let ends = |(low, high)| end(low).zip(end(high));
+        let items: Option<Vec<_>> = items.and_then(|all| all.into_iter().map(ends).collect());
+        let Some(mut items) = items else {
+            let doubt = format!("gives no fixed limits of {}", data_type.name());
+            raise("unreadable-range", &doubt);
+            return None;
         };
         items.sort_by_key(|(low, _)| low.as_int());
-        entry.low = items.first().map(|(low, _)| low.clone());
-        entry.high = items
+        entry.low = Some(items.first()?.0.clone());
+        entry.high = Some(items.iter().max_by_key(|own| own.1.as_int())?.1.clone());
+        let spans = items
             .iter()
-            .map(|(_, high)| high)
-            .max_by_key(|high| high.as_int())
-            .cloned();
-        entry.allowed = merged(
-            items
-                .iter()
-                .filter_map(|(low, high)| Some(low.as_int()?..=high.as_int()?))
-                .filter(|range| !range.is_empty())
-                .collect(),
-        );
+            .filter_map(|(low, high)| Some(low.as_int()?..=high.as_int()?));
+        entry.allowed = merged(spans.filter(|range| !range.is_empty()).collect());
         if entry.allowed.len() == 1 {
             entry.allowed.clear();
         }
-        if entry.unit.is_empty() {
-            unit.clone_into(&mut entry.unit);
-        } else if !unit.is_empty() && !self.is_in_unit(cell, unit, &entry.unit) {
-            let message = format!(
-                "the range {} is not converted to the entry's unit, {}",
-                cell.quoted(),
-                entry.unit
-            );
-            doubts.raise("doubtful-value", cell, &message);
+        match entry.unit.is_empty() {
+            true => unit.clone_into(&mut entry.unit),
+            false => raise(
+                "doubtful-value",
+                &self.unconverted(cell, unit, &entry.unit)?,
+            ),
         }
+        Some(())
     }
 }
 
@@ -404,9 +301,7 @@ fn real(value: &Option<Value>) -> Option<f64> {
 fn fits(value: &Value, data_type: DataType) -> bool {
     match (value, data_type.range()) {
         (Value::Real(real), _) => data_type == DataType::F64 || (*real as f32).is_finite(),
-        (_, Some((min, max))) => value
-            .at_node(1)
-            .is_some_and(|number| (min..=max).contains(&number)),
+        (_, Some((min, max))) => (Some(min)..=Some(max)).contains(&value.at_node(1)),
         _ => true,
     }
 }

@@ -13,6 +13,14 @@ pub(super) struct Sum {
     pub(super) nodes: i128,
 }
 
+/// A letter in lower case that counts objects or entries, and its value for one of them.
+pub(crate) type Variable = (String, i128);
+
+/// The value of a letter. That of the sub-indices comes last, and hides one of the index.
+pub(super) fn value_of(variables: &[Variable], name: &str) -> Option<i128> {
+    Some(variables.iter().rfind(|(own, _)| own == name)?.1)
+}
+
 /// The value of a letter or a name in a formula.
 type Lookup<'l> = &'l dyn Fn(&str) -> Option<i128>;
 
@@ -61,9 +69,8 @@ impl Parser<'_, '_> {
     fn product(&mut self) -> Option<Sum> {
         let mut product = self.factor()?;
         while self.eat(&['*', '×', '·']) {
-            let factor = self
-                .factor()
-                .filter(|factor| factor.nodes == 0 && product.nodes == 0)?;
+            let factor = self.factor()?;
+            (factor.nodes == 0 && product.nodes == 0).then_some(())?;
             product.constant = product.constant.checked_mul(factor.constant)?;
         }
         Some(product)
@@ -73,31 +80,25 @@ impl Parser<'_, '_> {
         self.rest = self.rest.trim_start();
         // Other words may come first, as in `the drive's node ID`.
         let named = NODE.split(self.rest.trim_start_matches(['$', '<', '[', '{']));
-        if let Some((_, rest)) = named.filter(|(before, _)| {
-            before
-                .chars()
-                .all(|c| c.is_alphabetic() || matches!(c, ' ' | '-' | '\''))
-        }) {
-            self.rest = rest.trim_start_matches(['>', ']', '}']);
-            return Some(Sum {
-                constant: 0,
-                nodes: 1,
-            });
-        }
-        if self.eat(&['(']) {
-            self.eat(&['+']);
-            return self.sum().filter(|_| self.eat(&[')']));
-        }
-        let (constant, rest) = match number::leading(self.rest) {
-            Some((number, rest)) => (number.whole()?, rest),
-            None => {
-                let (name, rest) = SUB
-                    .strip(self.rest)
-                    .map_or(run(self.rest, char::is_alphanumeric), |rest| ("sub", rest));
-                ((self.lookup)(&name.to_lowercase())?, rest)
+        let is_word = |c: char| c.is_alphabetic() || matches!(c, ' ' | '-' | '\'');
+        let (constant, nodes, rest) = match named {
+            Some((words, rest)) if words.chars().all(is_word) => {
+                (0, 1, rest.trim_start_matches(['>', ']', '}']))
             }
+            _ if self.eat(&['(']) => {
+                self.eat(&['+']);
+                return self.sum().filter(|_| self.eat(&[')']));
+            }
+            _ => match number::leading(self.rest) {
+                Some((number, rest)) => (number.whole()?, 0, rest),
+                None => {
+                    let sub = SUB.strip(self.rest).map(|rest| ("sub", rest));
+                    let (name, rest) = sub.unwrap_or(run(self.rest, char::is_alphanumeric));
+                    ((self.lookup)(&name.to_lowercase())?, 0, rest)
+                }
+            },
         };
         self.rest = rest;
-        Some(Sum { constant, nodes: 0 })
+        Some(Sum { constant, nodes })
     }
 }

@@ -7,6 +7,7 @@ pub(crate) mod name;
 pub(crate) mod number;
 pub(crate) mod range;
 pub(crate) mod role;
+pub(crate) mod standard;
 pub(crate) mod sub;
 pub(crate) mod traits;
 pub(crate) mod value;
@@ -27,6 +28,40 @@ pub(crate) fn starts_with_digit(text: &str) -> bool {
     text.starts_with(|c: char| c.is_ascii_digit())
 }
 
+pub(crate) fn has_digit(text: &str) -> bool {
+    text.contains(|c: char| c.is_ascii_digit())
+}
+
+pub(crate) fn has_letter(text: &str) -> bool {
+    text.contains(char::is_alphabetic)
+}
+
+/// Whether a text has nothing but decimal digits.
+pub(crate) fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+pub(crate) fn is_hex_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_hexdigit())
+}
+
+/// The number that bare digits are in hex.
+pub(crate) fn hex(text: &str) -> Option<u16> {
+    u16::from_str_radix(text, 16).ok()
+}
+
+/// The text before the first decimal digit, the digits there, and the text after them.
+pub(crate) fn around_digits(text: &str) -> (&str, &str, &str) {
+    let (before, rest) = run(text, |c| !c.is_ascii_digit());
+    let (own, after) = digits(rest);
+    (before, own, after)
+}
+
+/// The part of a text that has been read when `rest` is left.
+pub(crate) fn taken<'t>(text: &'t str, rest: &str) -> &'t str {
+    &text[..text.len() - rest.len()]
+}
+
 /// Whether a character is raised, or marks a footnote in another way.
 pub(crate) fn is_mark(c: char) -> bool {
     matches!(c, '*' | '⁰' | '¹' | '²' | '³' | '⁴'..='⁹' | '⁾' | '†')
@@ -34,9 +69,8 @@ pub(crate) fn is_mark(c: char) -> bool {
 
 /// The text before a remark in brackets or a footnote's mark.
 pub(crate) fn lead(text: &str) -> &str {
-    let text = run(text, |c| !is_mark(c) && !matches!(c, '(' | '['))
-        .0
-        .trim();
+    let (text, _) = run(text, |c| !is_mark(c) && !matches!(c, '(' | '['));
+    let text = text.trim();
     // The digit of `rw2)` is a mark; in `U162)` only a blank could tell.
     match text.as_bytes() {
         [.., b' ', b'a'..=b'h', b')'] | [.., ..b'0' | b':'.., b'0'..=b'9', b')'] => {
@@ -49,9 +83,8 @@ pub(crate) fn lead(text: &str) -> &str {
 /// The text within the brackets that a text starts with, and the text after them.
 pub(crate) fn bracketed(text: &str) -> Option<(&str, &str)> {
     let text = text.trim_start();
-    let (_, close) = [('(', ')'), ('[', ']'), ('{', '}')]
-        .into_iter()
-        .find(|(open, _)| text.starts_with(*open))?;
+    let at = "([{".find(text.chars().next()?)?;
+    let close = [')', ']', '}'][at];
     let (inner, rest) = text[1..].split_once(close)?;
     Some((inner.trim(), rest))
 }
@@ -60,11 +93,8 @@ pub(crate) fn bracketed(text: &str) -> Option<(&str, &str)> {
 pub(crate) fn after_to(text: &str) -> Option<&str> {
     let (dots, rest) = run(text, |c| matches!(c, '.' | '…' | ' ' | '\n'));
     let is_dots = dots.contains('…') || dots.matches('.').count() > 1;
-    if is_dots {
-        Some(rest)
-    } else {
-        TO.strip(text).map(str::trim_start)
-    }
+    let word = || TO.strip(text).map(str::trim_start);
+    if is_dots { Some(rest) } else { word() }
 }
 
 /// Whether a cell says that there is nothing to say.

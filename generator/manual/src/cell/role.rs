@@ -1,7 +1,9 @@
 //! The role of a column or a label, and how well a text suits each.
 
 use super::range::{self, Range};
-use super::{formula, index, is_blank, is_nothing, lead, number, starts_with_digit, sub, traits};
+use super::{
+    formula, has_letter, index, is_blank, is_nothing, lead, number, starts_with_digit, sub, traits,
+};
 use crate::vocabulary::{BASES, HEADINGS, KEYWORDS};
 
 /// One fact about an object or an entry.
@@ -37,12 +39,16 @@ impl Role {
     pub(crate) fn of_heading(text: &str) -> Option<Self> {
         let text = lead(text);
         let without_base = || {
-            let (own, _) = text
-                .rsplit_once([' ', '\n', '_'])
-                .filter(|(_, last)| BASES.has(last))?;
+            let (own, last) = text.rsplit_once([' ', '\n', '_'])?;
+            BASES.get(last)?;
             HEADINGS.get(own.trim_end_matches(" in"))
         };
         HEADINGS.get(text).or_else(without_base)
+    }
+
+    /// Whether a text is a heading or a label for this role.
+    pub(crate) fn is_named(self, text: &str) -> bool {
+        Self::of_heading(text) == Some(self)
     }
 
     /// The role that a heading names, or that one of its few words suggests.
@@ -61,13 +67,13 @@ impl Role {
             Self::Access => traits::stated_access(text).is_some(),
             Self::Pdo => traits::mappable(text).is_some_and(|yes| yes || !is_blank(text)),
             Self::Default | Self::Value | Self::Low | Self::High => {
-                number::with_remarks(text).is_some() || formula::is_relative(text)
+                number::is_one(text) || formula::is_relative(text)
             }
             Self::Range => matches!(range::read(text).0, Range::Items(_)),
             Self::Unit => number::scale(text).is_some_and(|(_, symbol)| !symbol.is_empty()),
             Self::Size | Self::Count => number::leading(text).is_some(),
             Self::Name | Self::Description | Self::Object => {
-                text.contains(char::is_alphabetic) && number::whole(text).is_none()
+                has_letter(text) && number::whole(text).is_none()
             }
             Self::Other => false,
         }
@@ -75,10 +81,17 @@ impl Role {
 
     /// Whether its values look like those of no other role, so that a wrong one shows.
     pub(crate) fn is_strict(self) -> bool {
-        matches!(
-            self,
-            Self::Index | Self::Sub | Self::Kind | Self::Type | Self::Access | Self::Pdo
-        )
+        self.is_key() || self.is_trait() || matches!(self, Self::Kind | Self::Pdo)
+    }
+
+    /// Whether it is part of an address.
+    pub(crate) fn is_key(self) -> bool {
+        matches!(self, Self::Index | Self::Sub)
+    }
+
+    /// Whether it is the type or the access, which only a dictionary has.
+    pub(crate) fn is_trait(self) -> bool {
+        matches!(self, Self::Type | Self::Access)
     }
 
     /// Whether a text cannot stand in a column of this role.
@@ -92,4 +105,24 @@ impl Role {
     pub(crate) fn is_prose(self) -> bool {
         matches!(self, Self::Name | Self::Description | Self::Other)
     }
+}
+
+/// Whether a text is a known heading or label.
+pub(crate) fn is_heading(text: &str) -> bool {
+    Role::of_heading(text).is_some()
+}
+
+/// Whether a text is an index or a sub-index.
+pub(crate) fn is_key(text: &str) -> bool {
+    Role::Index.takes(text) || Role::Sub.takes(text)
+}
+
+/// Whether a text is a type or an access.
+pub(crate) fn is_trait(text: &str) -> bool {
+    Role::Type.takes(text) || Role::Access.takes(text)
+}
+
+/// Whether a text is an index, a type or an access. Any small number could be a sub-index.
+pub(crate) fn is_fact(text: &str) -> bool {
+    Role::Index.takes(text) || is_trait(text)
 }

@@ -1,6 +1,6 @@
 //! Sub-indices: one, a range or a list, in hex or decimal.
 
-use super::{after_to, index, is_mark, lead, number, run};
+use super::{after_to, hex, index, is_mark, lead, number, run};
 use crate::vocabulary::{AND, HEX_PREFIXES, SUB};
 
 /// A sub-index as it is printed.
@@ -54,28 +54,24 @@ pub(crate) struct Subs {
 /// A cell that holds sub-indices, and at most a remark in brackets.
 pub(crate) fn read(text: &str) -> Option<Subs> {
     (text.len() < 80).then_some(())?;
-    let own = SUB
-        .strip_prefix(text)
-        .unwrap_or(text)
-        .trim_start_matches([':', '.', ' ']);
-    let (mut subs, rest) = leading(own)?;
+    let own = SUB.strip_prefix(text).unwrap_or(text);
+    let (mut subs, rest) = leading(own.trim_start_matches([':', '.', ' ']))?;
     // Scripts that write tables make `1.0` of a column with blanks in it.
     (lead(rest.trim_start_matches(is_mark)).is_empty() || rest == ".0").then_some(())?;
     let value = |text: &str| {
         text.parse()
             .ok()
-            .or_else(|| Some(i128::from_str_radix(text, 16).ok()? - 9))
+            .or(hex(text).map(|own| i128::from(own) - 9))
     };
-    subs.variable = index::assignments(rest)
-        .next()
-        .and_then(|(name, first, last)| {
-            Some((name.to_ascii_lowercase(), value(first)?, value(last)?))
-        });
+    if let Some((name, first, last)) = index::assignments(rest).next() {
+        let bounds = value(first).zip(value(last));
+        subs.variable = bounds.map(|(first, last)| (name.to_ascii_lowercase(), first, last));
+    }
     Some(subs)
 }
 
 /// The sub-indices that a text starts with, and the text after them.
-pub(crate) fn leading(text: &str) -> Option<(Subs, &str)> {
+pub(crate) fn leading<'t>(text: &'t str) -> Option<(Subs, &'t str)> {
     let (first, mut rest) = one(text).filter(|(first, _)| *first != Digits::Count)?;
     let mut subs = Subs {
         first,
@@ -83,12 +79,8 @@ pub(crate) fn leading(text: &str) -> Option<(Subs, &str)> {
         listed: vec![first],
         variable: None,
     };
-    while !rest.is_empty()
-        && let Some((next, after)) = AND
-            .strip(rest)
-            .or(rest.strip_prefix('\n').filter(|own| own.starts_with("0x")))
-            .and_then(one)
-    {
+    let next_line = |own: &'t str| own.strip_prefix('\n').filter(|own| own.starts_with("0x"));
+    while let Some((next, after)) = AND.strip(rest).or(next_line(rest)).and_then(one) {
         // A decimal comma makes `1,0` of a 1.
         if next.rank() > subs.last.rank() {
             subs.listed.push(next);
@@ -96,9 +88,8 @@ pub(crate) fn leading(text: &str) -> Option<(Subs, &str)> {
         }
         rest = after;
     }
-    if let Some((last, after)) =
-        after_to(rest.trim_start_matches(',')).and_then(|own| one(own.trim_start_matches(',')))
-    {
+    let end = after_to(rest.trim_start_matches(','));
+    if let Some((last, after)) = end.and_then(|own| one(own.trim_start_matches(','))) {
         (subs.last, rest) = (last, after);
         subs.listed.clear();
     }
@@ -112,23 +103,19 @@ fn one(text: &str) -> Option<(Digits, &str)> {
     }
     let prefixed = HEX_PREFIXES.strip_prefix(text);
     // OCR reads a zero as the letter.
-    let (own, rest) = run(prefixed.unwrap_or(text), |c| {
-        c.is_ascii_hexdigit() || c == 'O'
-    });
+    let is_digit = |c: char| c.is_ascii_hexdigit() || c == 'O';
+    let (own, rest) = run(prefixed.unwrap_or(text), is_digit);
     let suffixed = number::after_hex_suffix("0", rest);
     let (rest, is_marked) = (suffixed.unwrap_or(rest), prefixed.or(suffixed).is_some());
     let is_word = !is_marked && own.contains(char::is_lowercase) && !own.contains(char::is_numeric);
-    (own.len() <= 3 + usize::from(is_marked)
-        && !is_word
-        && !rest.starts_with(char::is_alphanumeric))
-    .then_some(())?;
-    let hex = u16::from_str_radix(&own.replace('O', if is_marked { "0" } else { "O" }), 16).ok()?;
-    match own.parse() {
+    let is_short = own.len() <= 3 + usize::from(is_marked);
+    (is_short && !is_word && !rest.starts_with(char::is_alphanumeric)).then_some(())?;
+    let hex = hex(&own.replace('O', if is_marked { "0" } else { "O" }))?;
+    let digits = match own.parse() {
         // Hex needs no third digit.
-        Ok(decimal @ ..=255) if !is_marked && own.len() == 3 => {
-            Some((Digits::Bare(decimal, decimal), rest))
-        }
-        Ok(decimal @ ..=255) if !is_marked => Some((Digits::Bare(decimal, hex), rest)),
-        _ => Some((Digits::Hex(hex.try_into().ok()?), rest)),
-    }
+        Ok(decimal @ ..=255) if !is_marked && own.len() == 3 => Digits::Bare(decimal, decimal),
+        Ok(decimal @ ..=255) if !is_marked => Digits::Bare(decimal, hex),
+        _ => Digits::Hex(hex.try_into().ok()?),
+    };
+    Some((digits, rest))
 }

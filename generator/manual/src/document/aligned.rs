@@ -1,10 +1,12 @@
 //! Makes grids of lines whose pieces stand in columns: the tables of plain text, and those that a PDF does not frame.
 
 use super::{Cell, Row, Shape};
-use crate::cell::role::Role;
+use crate::cell::role::{Role, is_heading, is_key, is_trait};
 use crate::cell::{is_ellipsis, traits};
 use crate::look::heading::{self, Weight};
 use crate::look::{header, pairs};
+use crate::tally::{count, streak};
+use itertools::{Itertools, chain};
 
 /// The most lines between two rows of one table.
 const MAX_WRAPPED: usize = 40;
@@ -14,71 +16,42 @@ const MAX_LINES: usize = 6;
 pub(super) fn grids(rows: Vec<Row>) -> Vec<Row> {
     let (mut all, mut rows) = (Vec::with_capacity(rows.len()), rows.into_iter().peekable());
     while let Some(row) = rows.next() {
-        if row.shape != Shape::Line {
+        if !row.is_line() {
             all.push(row);
             continue;
         }
-        let others =
-            std::iter::from_fn(|| rows.next_if(|next| next.shape == Shape::Line && !next.is_first));
-        let lines = labelled_bands(std::iter::once(row).chain(others).collect());
+        let others = rows.peeking_take_while(|next| next.is_line() && !next.is_first);
+        let lines = labelled_bands(&chain([row], others).collect_vec());
         let mut at = 0;
         while let Some(line) = lines.get(at) {
-            match Table::find(&lines[at..]) {
-                Some(table) => {
-                    at += table.lines.len();
-                    table.finish(&mut all);
-                }
-                None => {
-                    at += 1;
-                    all.push(line.clone());
-                }
-            }
+            let table = Table::find(&lines[at..]);
+            at += table.as_ref().map_or(1, |table| table.lines.len());
+            all.extend(table.map_or_else(|| vec![line.clone()], Table::rows));
         }
     }
     all
 }
 
 /// Makes one line of a label and its value between two rules, where either of them wraps.
-fn labelled_bands(lines: Vec<Row>) -> Vec<Row> {
-    let bands: Vec<_> = lines.chunk_by(|_, next| !next.is_ruled).collect();
+fn labelled_bands(lines: &[Row]) -> Vec<Row> {
     let joined = |band: &[Row]| {
         (band[0].is_ruled && (2..=MAX_LINES).contains(&band.len())).then_some(())?;
         let pieces = band.iter().flat_map(|line| &line.cells);
-        let left = pieces
-            .clone()
-            .min_by(|a, b| a.extent.0.total_cmp(&b.extent.0))?
-            .extent;
-        let (mut label, mut value) = (Cell::default(), Cell::default());
-        pieces.for_each(|piece| {
-            if piece.overlap(left) > 0.0 {
-                &mut label
-            } else {
-                &mut value
-            }
-            .append('\n', piece)
-        });
-        let is_pair = Role::of_heading(&label.text).is_some()
+        let extents = pieces.clone().map(|piece| piece.extent);
+        let left = extents.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let side = |own| Cell::join('\n', pieces.clone().filter(|p| p.is_under(left) == own));
+        let (label, value) = (side(true), side(false));
+        let is_pair = is_heading(&label.text)
+            && !value.is_empty()
             && label.overlap(value.extent) < 0.0
             && band.iter().all(|line| line.cells.len() < 3);
-        (is_pair && !value.text.is_empty()).then(|| Row {
-            cells: vec![label, value],
-            ..band[0]
-        })
+        is_pair.then(|| vec![band[0].recast(vec![label, value], Shape::Line)])
     };
-    let each = |(at, band): (usize, &&[Row])| {
-        joined(band)
-            .filter(|_| at + 1 < bands.len())
-            .map_or_else(|| band.to_vec(), |row| vec![row])
-    };
-    bands.iter().enumerate().flat_map(each).collect()
-}
-
-fn is_key(text: &str) -> bool {
-    Role::Index.takes(text) || Role::Sub.takes(text)
-}
-
-fn is_trait(text: &str) -> bool {
-    Role::Type.takes(text) || Role::Access.takes(text)
+    let mut bands = lines.chunk_by(|_, next| !next.is_ruled);
+    // The last band has no rule under it.
+    let last = bands.next_back().unwrap_or_default();
+    let closed = bands.flat_map(|band| joined(band).unwrap_or_else(|| band.to_vec()));
+    chain(closed, last.to_vec()).collect()
 }
 
 /// The line with a piece for each address, type and access that is only one blank from its neighbour.
@@ -89,40 +62,31 @@ fn parted(line: &Row) -> Row {
         if words.len() < 2
             || line.cells.len() < 3
             || is_key(&cell.text) && words.len() > 2
-            || traits::data_type(&cell.text).is_some()
+            || traits::is_type(&cell.text)
             || Role::Access.takes(&cell.text)
         {
             cells.push(cell.clone());
             continue;
         }
-        let is_sure = |word: &str| {
-            traits::is_sure_type(word) || word.len() == 2 && traits::access(word).is_some()
-        };
-        let is_address = |word: &str| {
-            is_key(word)
-                && word.len() > 1
-                && cells.len() < 2
-                && cells.iter().all(|cell| is_key(&cell.text))
-        };
-        let leading = words
-            .iter()
-            .take(2)
-            .take_while(|word| is_address(&word.text) || is_sure(&word.text))
-            .count();
-        let trailing = words[leading..]
-            .iter()
-            .rev()
-            .take(2)
-            .take_while(|word| is_sure(&word.text))
-            .count();
+        let is_sure = |word: &Cell| traits::is_sure_trait(&word.text);
+        let is_at_left = cells.len() < 2 && cells.iter().all(|cell| is_key(&cell.text));
+        let is_address = |word: &Cell| is_at_left && word.text.len() > 1 && is_key(&word.text);
+        let leading = streak(&words[..2], |word| is_address(word) || is_sure(word));
+        let trailing = streak(words[leading..].iter().rev().take(2), is_sure);
         let last = words.split_off(words.len() - trailing);
         let middle = Row::new(words.split_off(leading), Shape::Line).map(|middle| middle.joined());
-        cells.extend(words.into_iter().chain(middle).chain(last));
+        cells.extend(chain!(words, middle, last));
     }
     Row { cells, ..*line }
 }
 
+/// Whether a line has a type or an access among several pieces, and no labels.
+fn is_entry(row: &Row) -> bool {
+    row.cells.len() > 2 && row.texts().any(is_trait) && pairs::known(row).is_empty()
+}
+
 /// One line of a table.
+#[derive(Default)]
 struct Line {
     row: Row,
     /// Whether it starts with an index or a sub-index.
@@ -131,325 +95,254 @@ struct Line {
     has_trait: bool,
 }
 
+impl Line {
+    /// Whether it has a row's key or its type. Any other line has only the rest of cells that wrap.
+    fn is_main(&self) -> bool {
+        self.has_key || self.has_trait
+    }
+}
+
+#[derive(Default)]
 struct Table {
     lines: Vec<Line>,
     /// How many of the first lines are headings.
     headings: usize,
-    columns: Vec<(f32, f32)>,
+    columns: Columns,
 }
 
 impl Table {
     /// The table that starts at the first line: with its headings, or with an entry where it goes on after a page break.
     fn find(lines: &[Row]) -> Option<Self> {
-        let first = lines
-            .first()
-            .filter(|first| first.cells.iter().any(|cell| cell.extent.1 > 0.0))?;
-        let headings = header::lines(&lines[..lines.len().min(MAX_LINES + 1)]);
-        let is_entry = |row: &Row| {
-            row.cells.len() > 2
-                && row.filled().any(|cell| is_trait(&cell.text))
-                && pairs::known(row).is_empty()
-        };
-        let is_foreign_header = || {
-            first.cells.len() > 2
-                && !header::has_value(first)
-                && lines.get(1).is_some_and(|next| is_entry(&parted(next)))
-        };
-        let headings = if headings == 0 && is_foreign_header() {
-            1
-        } else {
-            headings
-        };
-        (headings > 0 || first.cells.len() > 2 && is_entry(&parted(first))).then_some(())?;
-        let mut table = Self {
-            lines: Vec::new(),
-            headings,
-            columns: Vec::new(),
-        };
-        for line in &lines[..headings] {
-            table.lines.push(Line {
-                row: header::parted(line),
-                has_key: false,
-                has_trait: false,
-            });
+        let (first, mut table) = (&lines[0], Self::default());
+        first.cells.iter().find(|cell| cell.extent.1 > 0.0)?;
+        table.headings = header::lines(&lines[..lines.len().min(MAX_LINES + 1)]);
+        if table.headings == 0 {
+            // In an unknown language the headings are the words above the first entry.
+            let has_entry = |at| lines.get(at).is_some_and(|line| is_entry(&parted(line)));
+            (first.cells.len() > 2).then_some(())?;
+            table.headings = usize::from(!header::has_value(first) && has_entry(1));
+            (table.headings > 0 || has_entry(0)).then_some(())?;
         }
-        let seed = table
-            .lines
+        let headings = lines[..table.headings]
             .iter()
-            .map(|line| line.row.clone())
-            .max_by_key(|row| row.cells.len())
-            .unwrap_or_else(|| parted(first));
+            .map(header::parted)
+            .collect_vec();
+        let widest = headings.iter().max_by_key(|row| row.cells.len());
+        let seed = widest.map_or_else(|| parted(first), Row::clone);
         // Lines of words with a stray gap here and there have no columns.
-        (seed.cells.len() > 2 && !(headings > 0 && seed.filled().any(header::is_crowded)))
-            .then_some(())?;
-        table.columns = seed.cells.iter().map(|cell| cell.extent).collect();
-        table.add_columns(0..headings);
-        let mut end = headings;
-        for line in &lines[headings..] {
-            let row = parted(line);
-            let left = row.cells[0].extent.0;
-            let keys = table.columns[1]
-                .1
-                .max(table.columns[1].1.midpoint(table.columns[2].0));
-            let has_trait = is_entry(&row);
-            let has_key = left < keys
-                && (is_key(row.first())
-                    && (row.cells.len() > 1 || row.first().len() > 3 || left < table.columns[0].1)
-                    || is_ellipsis(row.first()));
-            let crossed = |cell: &Cell| {
-                table
-                    .columns
-                    .iter()
-                    .filter(|column| cell.overlap(**column) > 0.0)
-                    .count()
-            };
-            let is_prose = row.filled().any(|cell| crossed(cell) > 2)
-                || left < table.columns[0].1
-                    && !has_key
-                    && (row.lone().is_some_and(|cell| crossed(cell) > 1)
-                        || !pairs::known(&row).is_empty());
-            let is_header = !has_trait && header::is_header(&header::parted(line));
-            if is_prose && !has_trait
-                || is_header
-                || !has_trait
-                    && (heading::is_section(line)
-                        || left < keys
-                            && heading::find(line).is_some_and(|own| {
-                                own.weight == Weight::Titled && !own.name.text.is_empty()
-                            }))
-                || table.lines.len() > end + MAX_WRAPPED
-            {
-                break;
-            }
-            // A line in the column of the keys that is no key is a title or a caption.
-            let is_keyed = table
-                .lines
-                .iter()
-                .rev()
-                .take(MAX_WRAPPED)
-                .any(|line| line.has_key);
-            if is_keyed
-                && !has_key
-                && !has_trait
-                && left < table.columns[0].1
-                && row.first().len() > 6
-            {
-                break;
-            }
+        let is_crowded = widest.is_some_and(|row| row.filled().any(header::is_crowded));
+        (seed.cells.len() > 2 && !is_crowded).then_some(())?;
+        table.columns = Columns(seed.cells.iter().map(|cell| cell.extent).collect());
+        for row in headings {
+            table.columns.fit(&row, false);
             table.lines.push(Line {
                 row,
-                has_key,
-                has_trait,
+                ..Line::default()
             });
-            end = if has_key || has_trait {
-                table.lines.len()
+        }
+        // The line after the last main one.
+        let mut end = table.headings;
+        for line in &lines[end..] {
+            let Some(line) = table
+                .next(line)
+                .filter(|_| table.lines.len() <= end + MAX_WRAPPED)
+            else {
+                break;
+            };
+            end = if line.is_main() {
+                table.lines.len() + 1
             } else {
                 end
             };
+            table.lines.push(line);
         }
-        // After the last row, only lines that follow as closely as the table's do are part of it.
-        let gap = |at: usize| table.lines[at].row.top - table.lines[at - 1].row.top;
-        let closest = (1..end)
-            .map(gap)
-            .filter(|gap| *gap > 0.0)
-            .fold(f32::MAX, f32::min);
-        let is_rest = |at: &usize| {
-            gap(*at) < 1.9 * closest
-                && !table.lines[*at].row.is_ruled
-                && heading::find(&table.lines[*at].row).is_none_or(|own| {
-                    own.weight == Weight::Bare && own.name.extent.0 > table.columns[1].0
-                })
-        };
-        let length = end + (end.max(1)..table.lines.len()).take_while(is_rest).count();
-        table.lines.truncate(length);
-        table.add_columns(headings..length);
-        (end > headings).then_some(table)
+        (end > table.headings).then_some(())?;
+        table.lines.truncate(end + table.tail(end));
+        for line in table.lines.iter().filter(|line| line.is_main()) {
+            table.columns.fit(&line.row, table.headings > 0);
+        }
+        Some(table)
     }
 
-    /// Widens the columns to the pieces of some lines, and adds a column for a piece that has none.
-    fn add_columns(&mut self, lines: std::ops::Range<usize>) {
-        let is_body = lines.start >= self.headings;
-        for line in self.lines[lines]
+    /// The next line as one of the table, unless it ends that.
+    fn next(&self, line: &Row) -> Option<Line> {
+        let (row, columns) = (parted(line), &self.columns.0);
+        let is_at_edge = row.left() < columns[0].1;
+        let is_at_keys = row.left() < columns[1].1.max(columns[1].1.midpoint(columns[2].0));
+        let may_be_key = row.cells.len() > 1 || row.first().len() > 3 || is_at_edge;
+        let has_key = is_at_keys && (may_be_key && is_key(row.first()) || is_ellipsis(row.first()));
+        let has_trait = is_entry(&row);
+        let crossed = |cell: &Cell| self.columns.under(cell);
+        // A line in the column of the keys that is no key is a title or a caption.
+        let is_keyed = self
+            .lines
             .iter()
-            .filter(|line| !is_body || line.has_key || line.has_trait)
-        {
-            for cell in &line.row.cells {
-                let under: Vec<_> = (0..self.columns.len())
-                    .filter(|at| cell.overlap(self.columns[*at]) > 0.0)
-                    .collect();
-                let near = nearest(&self.columns, cell);
-                // Numbers that are set to the right need not reach under their heading.
-                let is_free = is_body
-                    && self.headings > 0
-                    && !line
-                        .row
-                        .cells
-                        .iter()
-                        .any(|other| other.overlap(self.columns[near]) > 0.0);
-                match under[..] {
-                    [] if !is_free && self.columns.len() < super::MAX_COLUMNS => {
-                        let at = self
-                            .columns
-                            .partition_point(|column| column.0 < cell.extent.0);
-                        self.columns.insert(at, cell.extent);
-                    }
-                    [_] => {
-                        self.columns[near] = (
-                            self.columns[near].0.min(cell.extent.0),
-                            self.columns[near].1.max(cell.extent.1),
-                        )
-                    }
-                    _ => {}
-                }
-            }
-        }
+            .rev()
+            .take(MAX_WRAPPED)
+            .any(|own| own.has_key);
+        let is_caption = || {
+            row.lone().is_some_and(|cell| crossed(cell) > 1)
+                || is_keyed && row.first().len() > 6
+                || !pairs::known(&row).is_empty()
+        };
+        let is_title = |own: heading::Heading| own.weight == Weight::Titled && !own.name.is_empty();
+        let is_outside = || {
+            row.filled().any(|cell| crossed(cell) > 2)
+                || is_at_edge && !has_key && is_caption()
+                || header::is_header(&header::parted(line))
+                || heading::is_section(line)
+                || is_at_keys && heading::find(line).is_some_and(is_title)
+        };
+        (has_trait || !is_outside()).then_some(Line {
+            row,
+            has_key,
+            has_trait,
+        })
+    }
+
+    /// How many lines from `end` on are the rest of the last row. They follow as closely as the table's lines do.
+    fn tail(&self, end: usize) -> usize {
+        let gap = |at: usize| self.lines[at].row.top - self.lines[at - 1].row.top;
+        let gaps = (1..end).map(gap).filter(|gap| *gap > 0.0);
+        let closest = gaps.fold(f32::MAX, f32::min);
+        let is_cell = |own: heading::Heading| {
+            own.weight == Weight::Bare && own.name.extent.0 > self.columns.0[1].0
+        };
+        streak(end..self.lines.len(), |at| {
+            let row = &self.lines[at].row;
+            gap(at) < 1.9 * closest && !row.is_ruled && heading::find(row).is_none_or(is_cell)
+        })
     }
 
     /// Whether the text of the cells is centred in its row: a row's main line lacks a cell that those around it have.
     fn is_centred(&self) -> bool {
-        let has = |line: &Line, column| {
-            line.row
-                .cells
-                .iter()
-                .any(|cell| nearest(&self.columns, cell) == column)
-        };
-        let is_wrapped = |line: &Line| !line.has_key && !line.has_trait;
-        let mut threes = self.lines[self.headings..].windows(3);
-        threes.any(|three| {
-            let is_around = |cell: &Cell| {
-                let column = nearest(&self.columns, cell);
-                !has(&three[1], column) && has(&three[2], column)
-            };
-            is_wrapped(&three[0])
-                && !is_wrapped(&three[1])
-                && (is_wrapped(&three[2]) || !three[2].has_key)
-                && three[0].row.cells.iter().any(is_around)
+        let has = |line: &Line, column| self.columns.of(&line.row).contains(&column);
+        let mut threes = self.lines[self.headings..].iter().tuple_windows();
+        threes.any(|(above, own, below)| {
+            let is_around = |column| !has(own, column) && has(below, column);
+            let is_between = !above.is_main() && own.is_main() && !below.has_key;
+            is_between && self.columns.of(&above.row).any(is_around)
         })
+    }
+
+    /// The last line from `first` to `last` that has a rule above it.
+    fn ruled(&self, first: usize, last: usize) -> Option<usize> {
+        (first..=last).rfind(|at| self.lines[*at].row.is_ruled)
     }
 
     /// The line at which each row starts.
     fn starts(&self) -> Vec<usize> {
         // The first and the last of each row's main lines, which are those with its key and with its type.
         let mut mains = Vec::<(usize, usize)>::new();
-        for (at, line) in self
-            .lines
-            .iter()
-            .enumerate()
-            .filter(|(_, line)| line.has_key || line.has_trait)
-        {
+        for at in self.lines.iter().positions(Line::is_main) {
+            let line = &self.lines[at];
             let completes = |(first, last): (usize, usize)| {
                 let (own, is_near) = (&self.lines[first], first == last && at <= last + 2);
-                is_near
-                    && own.has_key != line.has_key
-                    && own.has_trait != line.has_trait
-                    && !is_ellipsis(line.row.first())
-                    && !self.lines[last + 1..=at]
-                        .iter()
-                        .any(|line| line.row.is_ruled)
+                let is_other = own.has_key != line.has_key && own.has_trait != line.has_trait;
+                let is_parted = is_ellipsis(line.row.first()) || self.ruled(last + 1, at).is_some();
+                is_near && is_other && !is_parted
             };
             // An access on a line of its own stands under its type, in one cell.
-            let has =
-                |line: &Line, role: Role| line.row.filled().any(|cell| role.takes(&cell.text));
-            let is_under = |first: usize| {
-                !line.has_key
-                    && !line.row.is_ruled
-                    && !has(line, Role::Type)
-                    && !has(&self.lines[first], Role::Access)
-            };
+            let is_access = !line.has_key && !line.row.is_ruled && !line.row.holds(Role::Type);
             match mains.last_mut() {
-                Some(main) if is_under(main.0) && !completes(*main) => {}
                 Some(main) if completes(*main) => main.1 = at,
+                Some(main) if is_access && !self.lines[main.0].row.holds(Role::Access) => {}
                 _ => mains.push((at, at)),
             }
         }
         let (is_centred, mut starts) = (self.is_centred(), vec![self.headings]);
-        for two in mains.windows(2) {
-            let (between, above) = (two[0].1 + 1..=two[1].0, two[0].0 - starts[starts.len() - 1]);
-            let ruled = between.clone().rfind(|at| self.lines[*at].row.is_ruled);
-            starts.push(ruled.unwrap_or(if is_centred {
-                two[1].0.min(between.start() + above)
-            } else {
-                two[1].0
-            }));
+        for ((first, last), (next, _)) in mains.iter().copied().tuple_windows() {
+            let centred = next.min(last + 1 + first - starts[starts.len() - 1]);
+            let ruled = self.ruled(last + 1, next);
+            starts.push(ruled.unwrap_or(if is_centred { centred } else { next }));
+        }
+        // In a table that is set at the top, lines before the first row are the rest of the headings or of a row before.
+        let (first, _) = mains[0];
+        let ruled = self.ruled(self.headings, first);
+        if ruled.map_or(!is_centred, |at| at == first) {
+            starts[0] = first;
         }
         starts
     }
 
-    fn finish(self, all: &mut Vec<Row>) {
-        let mut starts = self.starts();
-        // In a table that is set at the top, lines before the first row are the rest of the headings or of a row before.
-        let first = self
-            .lines
-            .iter()
-            .position(|line| line.has_key || line.has_trait)
-            .unwrap_or(0);
-        if !self.is_centred()
-            && !self.lines[self.headings..=first]
-                .iter()
-                .any(|line| line.row.is_ruled)
-            || self.lines[first].row.is_ruled
-        {
-            starts[0] = first;
-        }
-        // In proportional type, lines that are padded with blanks drift apart, and push a key or a type into another's column.
-        let collides = |two: &[Cell]| {
-            nearest(&self.columns, &two[0]) == nearest(&self.columns, &two[1])
-                && two
-                    .iter()
-                    .any(|cell| is_key(&cell.text) || is_trait(&cell.text))
-        };
+    /// In proportional type, lines that are padded with blanks drift apart, and push a key or a type into another's column.
+    fn drifts(&self) -> bool {
+        let column = |cell| self.columns.nearest(cell);
+        let is_fact = |cell: &Cell| is_key(&cell.text) || is_trait(&cell.text);
+        let collide = |(a, b)| column(a) == column(b) && (is_fact(a) || is_fact(b));
         let entries = self.lines.iter().filter(|line| line.has_trait);
-        let types = entries.clone().filter_map(|line| {
-            line.row
-                .filled()
-                .find(|cell| traits::is_sure_type(&cell.text))
-        });
-        let types: Vec<_> = types.map(|cell| nearest(&self.columns, cell)).collect();
-        let astray = types.iter().filter(|own| **own != types[0]).count()
-            + entries
-                .clone()
-                .filter(|line| line.row.cells.windows(2).any(collides))
-                .count();
-        let drifts = astray * 8 > entries.count();
-        let bounds: Vec<_> = std::iter::once(0)
-            .chain(starts)
-            .chain([self.lines.len()])
-            .collect();
-        let first = all.len();
-        for two in bounds.windows(2).filter(|two| two[0] < two[1]) {
-            let lines = &self.lines[two[0]..two[1]];
-            let pieces = lines
-                .iter()
-                .flat_map(|line| line.row.cells.iter().enumerate());
-            let mut cells = vec![lines[0].row.cells[0].with(""); self.columns.len()];
-            let mut last = usize::MAX;
-            for (at, piece) in pieces.clone() {
-                let column = nearest(&self.columns, piece);
-                cells[column].append(if at > 0 && column == last { ' ' } else { '\n' }, piece);
-                last = column;
+        let entries = entries.map(|line| &line.row.cells).collect_vec();
+        let is_type = |cell: &&Cell| traits::is_sure_type(&cell.text);
+        let types = entries.iter().filter_map(|row| row.iter().find(is_type));
+        let types = types.map(column).collect_vec();
+        let collisions = count(&entries, |row| row.iter().tuple_windows().any(collide));
+        (count(&types, |own| *own != types[0]) + collisions) * 8 > entries.len()
+    }
+
+    fn rows(self) -> Vec<Row> {
+        let (mut rows, drifts) = (Vec::new(), self.drifts());
+        let bounds = chain!([0], self.starts(), [self.lines.len()]);
+        for (start, end) in bounds.dedup().tuple_windows() {
+            let first = &self.lines[start].row;
+            if drifts && start >= self.headings && end == start + 1 {
+                rows.extend(Row::new(first.cells.clone(), Shape::Loose));
+                continue;
             }
-            all.extend(
-                match drifts && two[0] >= self.headings && lines.len() == 1 {
-                    true => Row::new(
-                        pieces.map(|(_, piece)| piece.clone()).collect(),
-                        Shape::Loose,
-                    ),
-                    false => Row::new(cells, Shape::Grid),
-                },
-            );
+            let mut cells = vec![first.cells[0].with(""); self.columns.0.len()];
+            for Line { row, .. } in &self.lines[start..end] {
+                let mut last = None;
+                for (column, piece) in self.columns.of(row).zip(&row.cells) {
+                    let is_beside = last.replace(column) == Some(column);
+                    cells[column].append(if is_beside { ' ' } else { '\n' }, piece);
+                }
+            }
+            rows.extend(Row::new(cells, Shape::Grid));
         }
-        all[first].is_first = true;
+        rows[0].is_first = true;
+        rows
     }
 }
 
-/// The column that a piece starts in, or else the one that it is most under or nearest to.
-fn nearest(columns: &[(f32, f32)], cell: &Cell) -> usize {
-    let share = |at: &usize| {
-        let (overlap, (left, right)) = (cell.overlap(columns[*at]), columns[*at]);
-        let starts = (cell.extent.0 - left).abs() < 0.1 * (right - left);
-        if starts { f32::MAX } else { overlap }
-    };
-    (0..columns.len())
-        .max_by(|a, b| share(a).total_cmp(&share(b)))
-        .unwrap_or(0)
+/// The left and the right edge of each column.
+#[derive(Default)]
+struct Columns(Vec<(f32, f32)>);
+
+impl Columns {
+    /// The column that a piece starts in, or else the one that it is most under or nearest to.
+    fn nearest(&self, cell: &Cell) -> usize {
+        let share = |&(left, right): &(f32, f32)| {
+            let starts = (cell.extent.0 - left).abs() < 0.1 * (right - left);
+            let overlap = cell.overlap((left, right));
+            if starts { f32::MAX } else { overlap }
+        };
+        let shares = self.0.iter().map(share);
+        shares.position_max_by(f32::total_cmp).unwrap_or(0)
+    }
+
+    /// The column of each piece of a line.
+    fn of(&self, row: &Row) -> impl Iterator<Item = usize> {
+        row.cells.iter().map(|cell| self.nearest(cell))
+    }
+
+    /// How many columns a piece is under.
+    fn under(&self, cell: &Cell) -> usize {
+        count(&self.0, |column| cell.is_under(*column))
+    }
+
+    /// Widens the columns to the pieces of a line, and adds a column for a piece that has none.
+    fn fit(&mut self, row: &Row, is_under_headings: bool) {
+        for cell in &row.cells {
+            let near = self.nearest(cell);
+            // Numbers that are set to the right need not reach under their heading.
+            let is_free = is_under_headings && !row.filled().any(|own| own.is_under(self.0[near]));
+            match self.under(cell) {
+                0 if !is_free && self.0.len() < super::MAX_COLUMNS => {
+                    let at = self.0.partition_point(|column| column.0 < cell.extent.0);
+                    self.0.insert(at, cell.extent);
+                }
+                1 => self.0[near] = cell.hull(self.0[near]),
+                _ => {}
+            }
+        }
+    }
 }

@@ -2,8 +2,15 @@
 
 use super::{Cell, Cover, Document, MAX_COLUMNS, Row, Shape, tidy};
 use crate::cell::number;
-use crate::cell::role::Role;
-use crate::finding::Finding;
+use crate::cell::role::is_heading;
+use crate::tally::count;
+use std::mem::take;
+
+/// Adds a piece to a text. `is_raised` tells whether it is set above or below the line, if it is either.
+pub(super) fn add(text: &mut String, piece: &str, is_raised: Option<bool>) {
+    let shifted = is_raised.map(|is_raised| number::shifted(text, piece.trim(), is_raised));
+    *text += shifted.as_deref().unwrap_or(piece);
+}
 
 #[derive(Default)]
 pub(super) struct Builder {
@@ -28,23 +35,10 @@ impl Builder {
         self.spans.is_some()
     }
 
-    /// Adds text that is set above or below the line.
-    pub(super) fn shifted(&mut self, text: &str, is_raised: bool) {
-        let own = number::shifted(&self.current.text, text.trim(), is_raised);
-        self.current.text += &own;
-    }
-
     pub(super) fn open_table(&mut self) {
         // A table within a cell of facts is part of it. Otherwise the outer table only lays out the page.
-        let filled: Vec<_> = self
-            .cells
-            .iter()
-            .filter(|cell| !cell.text.is_empty())
-            .collect();
-        let is_data = filled.len() > 1
-            || filled
-                .iter()
-                .any(|label| Role::of_heading(&label.text).is_some());
+        let is_data = count(&self.cells, |cell| !cell.is_empty()) > 1
+            || self.cells.iter().any(|label| is_heading(&label.text));
         match self.nested > 0 || self.is_in_cell() && is_data {
             true => self.nested += 1,
             false => self.close_table(),
@@ -73,34 +67,22 @@ impl Builder {
     /// Sets how many columns or rows the open cell spans.
     pub(super) fn span(&mut self, columns: Option<usize>, rows: Option<usize>) {
         if let Some(own) = self.spans.as_mut().filter(|_| self.nested == 0) {
-            *own = (
-                columns.unwrap_or(own.0).clamp(1, MAX_COLUMNS),
-                rows.unwrap_or(own.1).max(1),
-            );
+            own.0 = columns.unwrap_or(own.0).clamp(1, MAX_COLUMNS);
+            own.1 = rows.unwrap_or(own.1).max(1);
         }
     }
 
     /// Makes the open cell a further part of the one above it.
     pub(super) fn continue_above(&mut self) {
-        if let Some((cell, _)) = self
-            .above
-            .get(self.cells.len())
-            .filter(|_| self.nested == 0)
-        {
-            self.current = Cell {
-                cover: Cover::Above,
-                ..cell.clone()
-            };
+        if let (0, Some((cell, _))) = (self.nested, self.above.get(self.cells.len())) {
+            self.current = cell.covering(Cover::Above);
         }
     }
 
     fn fill_covered(&mut self) {
         while let Some((cell, rows @ 1..)) = self.above.get_mut(self.cells.len()) {
             *rows -= 1;
-            self.cells.push(Cell {
-                cover: Cover::Above,
-                ..cell.clone()
-            });
+            self.cells.push(cell.covering(Cover::Above));
         }
     }
 
@@ -111,16 +93,13 @@ impl Builder {
         let Some((columns, rows)) = self.spans.take() else {
             return;
         };
-        let mut cell = std::mem::take(&mut self.current);
+        let mut cell = take(&mut self.current);
         cell.text = tidy(&cell.text);
         for column in (self.cells.len()..MAX_COLUMNS).take(columns) {
-            self.above
-                .resize_with(self.above.len().max(column + 1), Default::default);
+            let width = self.above.len().max(column + 1);
+            self.above.resize_with(width, Default::default);
             self.above[column] = (cell.clone(), rows - 1);
-            let covered = Cell {
-                cover: Cover::Left,
-                ..cell.with("")
-            };
+            let covered = cell.covering(Cover::Left);
             self.cells.push(std::mem::replace(&mut cell, covered));
         }
     }
@@ -130,34 +109,26 @@ impl Builder {
         self.end_paragraph();
         if self.nested == 0 && !self.cells.is_empty() {
             self.fill_covered();
-            let row = Row::new(std::mem::take(&mut self.cells), Shape::Grid);
-            self.rows.extend(row.map(|row| Row {
-                is_first: std::mem::take(&mut self.is_first),
-                ..row
-            }));
+            if let Some(mut row) = Row::new(take(&mut self.cells), Shape::Grid) {
+                row.is_first = take(&mut self.is_first);
+                self.rows.push(row);
+            }
         }
     }
 
     pub(super) fn end_paragraph(&mut self) {
-        let level = std::mem::take(&mut self.level);
+        let level = take(&mut self.level);
         if self.is_in_cell() {
             return self.current.text.push('\n');
         }
-        let line = std::mem::take(&mut self.current);
-        let pieces = line
-            .text
-            .split('\t')
-            .map(tidy)
-            .filter(|text| !text.is_empty())
-            .map(|text| line.with(text));
-        self.rows
-            .extend(Row::new(pieces.collect(), Shape::Line).map(|row| Row { level, ..row }));
+        let line = take(&mut self.current);
+        let pieces = line.text.split('\t').map(|text| line.with(tidy(text)));
+        let row = Row::new(pieces.filter(|own| !own.is_empty()).collect(), Shape::Line);
+        self.rows.extend(row.map(|row| Row { level, ..row }));
     }
 
     /// Moves the rows that have ended into the document.
-    pub(super) fn flush(&mut self, document: &mut Document) -> Result<(), Finding> {
-        self.rows
-            .drain(..)
-            .try_for_each(|row| document.push(Some(row)))
+    pub(super) fn flush(&mut self, document: &mut Document) {
+        self.rows.drain(..).for_each(|row| document.push(Some(row)));
     }
 }

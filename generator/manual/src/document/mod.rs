@@ -15,11 +15,16 @@ mod workbook;
 
 pub(crate) use row::{Cell, Cover, Row, Shape};
 
-use crate::finding::Finding;
+use crate::cell::has_digit;
+use crate::finding::{Doubts, Finding};
+use crate::lookup::swapped;
+use itertools::Itertools;
 use od_model::Span;
 
 /// The most cells in a row that are read.
 const MAX_COLUMNS: usize = 256;
+/// The rows of a sheet in Excel.
+const MAX_ROW: usize = 1 << 20;
 /// The most memory that the cells of one manual may take, in bytes.
 const MAX_CELLS: usize = 192 << 20;
 /// How XLS files start, and all others of Microsoft's old container format.
@@ -40,7 +45,7 @@ pub(crate) struct Document {
     pub(crate) rows: Vec<Row>,
     pub(crate) parts: Vec<Part>,
     /// What was left out while the file was opened.
-    pub(crate) findings: Vec<Finding>,
+    pub(crate) doubts: Doubts,
     /// The file's number in spans.
     file: u32,
     /// The bytes that its cells take. Merges, shared strings and compression make many from little.
@@ -56,39 +61,43 @@ pub fn is_binary(bytes: &[u8]) -> bool {
 
 impl Document {
     pub(crate) fn of_text(text: &str, file: u32) -> Result<Self, Finding> {
-        let mut document = Self {
-            file,
-            ..Self::default()
-        };
-        if html::is_page(text) {
-            html::read(text, 0..text.len(), 1, &mut document)?;
-        } else if let Some(separator) = separated::separator(text) {
-            separated::read(text, separator, &mut document)?;
-        } else {
-            text::read(text, &mut document)?;
-        }
-        Ok(document.laid_out())
+        Self::read(file, |document| {
+            if html::is_page(text) {
+                html::read(text, 0..text.len(), 1, document);
+            } else if let Some(separator) = separated::separator(text) {
+                separated::read(text, separator, document);
+            } else {
+                text::read(text, document);
+            }
+            Ok(())
+        })
     }
 
     pub(crate) fn of_binary(bytes: &[u8], file: u32) -> Result<Self, Finding> {
+        Self::read(file, |document| match bytes {
+            _ if bytes.starts_with(ZIP_FILE) => office::read(bytes, document),
+            _ if bytes.starts_with(COMPOUND_FILE) => workbook::xls(bytes, document),
+            _ => pdf::read(bytes, document),
+        })
+    }
+
+    /// Runs a reader, and makes grids of the lines that are tables by their alignment, or by their words alone.
+    fn read(file: u32, reader: impl Fn(&mut Self) -> Result<(), Finding>) -> Result<Self, Finding> {
         let mut document = Self {
             file,
             ..Self::default()
         };
-        if bytes.starts_with(ZIP_FILE) {
-            office::read(bytes, &mut document)?;
-        } else if bytes.starts_with(COMPOUND_FILE) {
-            workbook::xls(bytes, &mut document)?;
-        } else {
-            pdf::read(bytes, &mut document)?;
+        let result = reader(&mut document);
+        if document.is_full() {
+            let limit = MAX_CELLS >> 20;
+            let message = format!(
+                "this manual is too large: its cells take more than the limit of {limit} MiB"
+            );
+            return Err(Finding::error("limit", message));
         }
-        Ok(document.laid_out())
-    }
-
-    /// Makes grids of the lines that are tables by their alignment, or by their words alone.
-    fn laid_out(mut self) -> Self {
-        self.rows = wordy::tables(aligned::grids(self.rows));
-        self
+        result?;
+        document.rows = wordy::tables(aligned::grids(document.rows));
+        Ok(document)
     }
 
     /// The place for a finding about the file as a whole.
@@ -97,48 +106,32 @@ impl Document {
     }
 
     fn span(&self, range: std::ops::Range<usize>) -> Span {
-        Span {
-            file: self.file,
-            start: range.start as u32,
-            end: range.end as u32,
-        }
+        span(self.file, range)
     }
 
     /// What a reader would call the place of a cell: its page or sheet, or its line.
     pub(crate) fn place(&self, cell: &Cell) -> String {
-        let part = cell
-            .span
-            .file
-            .checked_sub(self.file + 1)
-            .and_then(|at| self.parts.get(at as usize));
+        let at = cell.span.file.checked_sub(self.file + 1);
+        let part = at.and_then(|at| self.parts.get(at as usize));
         part.map_or(format!("line {}", cell.line), |part| part.name.clone())
     }
 
-    fn spend(&mut self, cells: usize, text: usize) -> Result<(), Finding> {
+    fn spend(&mut self, cells: usize, text: usize) {
         self.spent = self.spent.saturating_add(cells * size_of::<Cell>() + text);
-        let refusal = || {
-            format!(
-                "this manual is too large: its cells take more than the limit of {} MiB",
-                MAX_CELLS >> 20
-            )
-        };
-        (self.spent <= MAX_CELLS)
-            .then_some(())
-            .ok_or_else(|| Finding::error("limit", refusal()))
     }
 
-    fn push(&mut self, row: Option<Row>) -> Result<(), Finding> {
-        let Some(mut row) = row else {
-            return Ok(());
-        };
-        row.cells.truncate(MAX_COLUMNS);
-        row.cells.shrink_to_fit();
-        self.spend(
-            row.cells.len() + 1,
-            row.cells.iter().map(|cell| cell.text.len()).sum(),
-        )?;
-        self.rows.push(row);
-        Ok(())
+    /// Whether its cells are past the limit. Every reader then stops, and the manual is refused.
+    fn is_full(&self) -> bool {
+        self.spent > MAX_CELLS
+    }
+
+    fn push(&mut self, row: Option<Row>) {
+        if let Some(mut row) = row.filter(|_| !self.is_full()) {
+            row.cells.truncate(MAX_COLUMNS);
+            row.cells.shrink_to_fit();
+            self.spend(row.cells.len() + 1, row.texts().map(str::len).sum());
+            self.rows.push(row);
+        }
     }
 
     /// Makes a part of the rows from `first` on, and gives their cells places in it. A row that has a line keeps it.
@@ -151,20 +144,23 @@ impl Document {
             line = own;
             for (at, cell) in row.cells.iter_mut().enumerate() {
                 text += if at > 0 { " | " } else { "" };
-                let start = text.len() as u32;
+                let start = text.len();
                 text += &cell.text.replace('\n', " ");
-                (cell.span, cell.line) = (
-                    Span {
-                        file,
-                        start,
-                        end: text.len() as u32,
-                    },
-                    line,
-                );
+                (cell.span, cell.line) = (span(file, start..text.len()), line);
             }
         }
         self.parts.push(Part { name, text });
     }
+}
+
+/// Why compressed data are refused, given the limit in bytes.
+fn past(limit: u64) -> String {
+    format!("it unpacks to more than the limit of {} MiB", limit >> 20)
+}
+
+fn span(file: u32, range: std::ops::Range<usize>) -> Span {
+    let (start, end) = (range.start as u32, range.end as u32);
+    Span { file, start, end }
 }
 
 /// Lines with single blanks, and none of the characters that only steer typesetting.
@@ -186,30 +182,11 @@ fn tidy(text: &str) -> String {
     }
     // On a Russian keyboard, hex digits are often typed as the Cyrillic letters that they look like.
     let word = |word: &str| {
-        let latin: String = word
-            .chars()
-            .map(|c| {
-                "АВСЕ"
-                    .chars()
-                    .zip("ABCE".chars())
-                    .find(|pair| pair.0 == c)
-                    .map_or(c, |pair| pair.1)
-            })
-            .collect();
-        if latin.len() > 3 && latin.is_ascii() && latin.contains(|c: char| c.is_ascii_digit()) {
-            latin
-        } else {
-            word.to_owned()
-        }
+        let latin: String = word.chars().map(|c| swapped(c, "АВСЕ", "ABCE")).collect();
+        let is_number = latin.len() > 3 && latin.is_ascii() && has_digit(&latin);
+        if is_number { latin } else { word.to_owned() }
     };
-    let lines = plain.lines().map(|line| {
-        line.split_whitespace()
-            .map(word)
-            .collect::<Vec<_>>()
-            .join(" ")
-    });
-    lines
-        .filter(|line| !line.is_empty())
-        .collect::<Vec<_>>()
-        .join("\n")
+    let lines = plain.lines().filter(|line| !line.trim().is_empty());
+    let line = |line: &str| line.split_whitespace().map(word).join(" ");
+    lines.map(line).join("\n")
 }

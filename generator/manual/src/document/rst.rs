@@ -1,6 +1,7 @@
 //! The tables of reStructuredText that have no bars: simple tables, list tables and CSV tables.
 
-use super::{Cell, Row, Shape, separated, text};
+use super::{Cell, Row, separated, text};
+use itertools::Itertools;
 
 /// The table that a line of reStructuredText is in.
 #[derive(Default)]
@@ -13,97 +14,62 @@ pub(super) enum Table {
     Csv,
 }
 
-/// What a line adds to its table.
-pub(super) enum Step {
-    /// It is in no such table.
-    Outside,
-    /// It has only markup, or has gone into the last row.
-    Taken,
-    Row(Vec<Cell>),
-}
-
 impl Table {
-    /// Reads a line. `whole` is a cell at its place, and `last` the row before it.
-    pub(super) fn step(&mut self, line: &str, whole: &Cell, last: Option<&mut Row>) -> Step {
+    /// Reads a line; `None` if it is in no such table. `whole` is a cell at its place, and `last` the row before it.
+    /// The cells are those of a new row. There are none if the line has only markup, or has gone into the last row.
+    pub(super) fn step(
+        &mut self,
+        line: &str,
+        whole: &Cell,
+        last: Option<&mut Row>,
+    ) -> Option<Vec<Cell>> {
         let (own, cell) = (line.trim(), |text: &str| whole.with(text::unmarked(text)));
+        let before = std::mem::take(self);
         if let Some(directive) = own.strip_prefix(".. ") {
-            *self = match directive.split("::").next() {
-                Some("list-table" | "flat-table") => Self::List,
-                Some("csv-table") => Self::Csv,
-                _ => Self::None,
+            *self = match directive.split("::").next()? {
+                "list-table" | "flat-table" => Self::List,
+                "csv-table" => Self::Csv,
+                _ => return None,
             };
-            return if matches!(self, Self::None) {
-                Step::Outside
-            } else {
-                Step::Taken
-            };
+            return Some(Vec::new());
         }
         if own.contains("= ") && own.chars().all(|c| matches!(c, '=' | ' ')) {
-            let starts = line
-                .match_indices('=')
-                .map(|(at, _)| at)
-                .filter(|at| !line[..*at].ends_with('='));
-            *self = Self::Simple(starts.collect());
-            return Step::Taken;
+            let signs = line.match_indices('=').map(|(at, _)| at);
+            *self = Self::Simple(signs.filter(|at| !line[..*at].ends_with('=')).collect());
+            return Some(Vec::new());
         }
-        let last = last.filter(|last| last.shape == Shape::Grid);
-        let is_inside = own.is_empty() || line.starts_with(' ');
-        match (&*self, last) {
+        let mut cells = Vec::new();
+        match (&before, last.filter(|last| last.is_grid())) {
             (Self::Simple(starts), last) if !own.is_empty() => {
-                let characters: Vec<_> = line.chars().collect();
-                let ends = starts.iter().skip(1).copied().chain([usize::MAX]);
-                let piece = |(start, end): (&usize, usize)| {
-                    cell(&characters.iter().take(end).skip(*start).collect::<String>())
-                };
-                let cells: Vec<_> = starts.iter().zip(ends).map(piece).collect();
-                match last.filter(|_| {
-                    cells.iter().take(2).all(|cell| cell.text.is_empty())
-                        || cells.len() == 2 && cells[0].text.is_empty()
-                }) {
-                    Some(last) => last
-                        .cells
-                        .iter_mut()
-                        .zip(&cells)
-                        .for_each(|(cell, more)| cell.append('\n', more)),
-                    None => return Step::Row(cells),
+                let characters = line.chars().collect_vec();
+                for (start, end) in starts.iter().chain(&[usize::MAX]).tuple_windows() {
+                    let piece = characters.iter().take(*end).skip(*start);
+                    cells.push(cell(&piece.collect::<String>()));
+                }
+                let keys = if cells.len() == 2 { 1 } else { 2 };
+                if let Some(last) = last.filter(|_| cells.iter().take(keys).all(Cell::is_empty)) {
+                    last.add_line(&std::mem::take(&mut cells));
                 }
             }
-            (Self::Csv, _) if is_inside => {
-                let fields = own
-                    .strip_prefix(":header:")
-                    .or(Some(own).filter(|own| !own.starts_with(':')));
-                return Step::Row(
-                    separated::fields(fields.unwrap_or_default())
-                        .iter()
-                        .map(|field| cell(field))
-                        .collect(),
-                );
+            (Self::None | Self::Simple(_), _) => return None,
+            _ if !own.is_empty() && !line.starts_with(' ') => return None,
+            (Self::Csv, _) if own.starts_with(":header:") || !own.starts_with(':') => {
+                let fields = separated::fields(own.strip_prefix(":header:").unwrap_or(own));
+                cells.extend(fields.iter().map(|field| cell(field)));
             }
-            (Self::List, _) if is_inside && own.starts_with('*') => {
-                return Step::Row(vec![cell(
-                    own.trim_start_matches(['*', ' '])
-                        .strip_prefix('-')
-                        .unwrap_or_default(),
-                )]);
+            (Self::List, _) if own.starts_with('*') => {
+                let first = own.trim_start_matches(['*', ' ']).strip_prefix('-');
+                cells.push(cell(first.unwrap_or_default()));
             }
-            (Self::List, Some(last)) if is_inside && !own.starts_with(':') => match own
-                .strip_prefix('-')
-                .filter(|rest| rest.is_empty() || rest.starts_with(' '))
-            {
-                Some(rest) => last.cells.push(cell(rest)),
-                None => last
-                    .cells
-                    .iter_mut()
-                    .rev()
-                    .take(1)
-                    .for_each(|last| last.append('\n', &cell(own))),
-            },
-            (Self::List, _) if is_inside => {}
-            _ => {
-                *self = Self::None;
-                return Step::Outside;
+            (Self::List, Some(last)) if own == "-" || own.starts_with("- ") => {
+                last.cells.push(cell(&own[1..]))
             }
+            (Self::List, Some(last)) if !own.starts_with(':') => {
+                last.cells.last_mut()?.append('\n', &cell(own))
+            }
+            _ => {}
         }
-        Step::Taken
+        *self = before;
+        Some(cells)
     }
 }

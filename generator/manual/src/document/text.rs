@@ -1,43 +1,36 @@
 //! Plain text, Markdown and reStructuredText: cells between tabs, between bars, or between gaps.
 
-use super::rst::{self, Step};
-use super::{Cell, Cover, Document, MAX_COLUMNS, Row, Shape, html, pages, tidy};
+use super::{Cell, Cover, Document, MAX_COLUMNS, Row, Shape, html, pages, rst, span, tidy};
 use crate::cell::starts_with_digit;
-use crate::finding::Finding;
+use itertools::Itertools;
 use od_model::Span;
+use std::mem::replace;
 use std::ops::Range;
 
-pub(super) fn read(text: &str, document: &mut Document) -> Result<(), Finding> {
+pub(super) fn read(text: &str, document: &mut Document) {
     let (mut start, mut number, mut pages) = (0, 1, vec![0]);
-    let mut reader = Reader::default();
-    while start < text.len() {
+    let (mut reader, file) = (Reader::default(), document.file);
+    while start < text.len() && !document.is_full() {
         let rest = &text[start..];
         let mut line = rest.split_inclusive('\n').next().unwrap_or(rest);
         if line.trim_start().starts_with("<table") {
             line = rest.split_inclusive("</table>").next().unwrap_or(rest);
-            html::read(text, start..start + line.len(), number, document)?;
+            html::read(text, start..start + line.len(), number, document);
         } else {
             pages.extend(line.contains('\x0C').then_some(document.rows.len()));
-            let file = document.file;
-            let span = |range: Range<usize>| Span {
-                file,
-                start: (start + range.start) as u32,
-                end: (start + range.end) as u32,
-            };
-            reader.line(line.trim_end_matches(['\n', '\r']), number, &span, document)?;
+            let span = |range: Range<usize>| span(file, start + range.start..start + range.end);
+            reader.line(line.trim_end_matches(['\n', '\r']), number, &span, document);
         }
         number += line.matches('\n').count() as u32;
         start += line.len();
     }
     // A list table may have left a row without text.
-    document.rows.retain(|row| row.filled().next().is_some());
+    document.rows.retain(|row| row.width() > 0);
     if pages.len() > 1 {
-        pages
-            .iter_mut()
-            .for_each(|page| *page = document.rows.len().min(*page));
-        pages::drop_running_lines(&mut document.rows, &pages);
+        let starts = pages.iter().map(|page| document.rows.len().min(*page));
+        let starts = starts.collect_vec();
+        pages::drop_running_lines(&mut document.rows, &starts);
     }
-    Ok(())
 }
 
 /// Gives the place in the file of a range of a line.
@@ -56,79 +49,44 @@ struct Reader {
 }
 
 impl Reader {
-    fn line(
-        &mut self,
-        line: &str,
-        number: u32,
-        span: Placer<'_>,
-        document: &mut Document,
-    ) -> Result<(), Finding> {
+    fn line(&mut self, line: &str, number: u32, span: Placer<'_>, document: &mut Document) {
         let (own, rows) = (line.trim(), &mut document.rows);
-        let is_first = std::mem::replace(&mut self.after_blank, own.is_empty());
-        let whole = Cell {
-            span: span(0..line.len()),
-            line: number,
-            ..Cell::default()
-        };
+        let is_first = replace(&mut self.after_blank, own.is_empty());
+        let whole = Cell::new(span(0..line.len()), number);
         match self.table.step(line, &whole, rows.last_mut()) {
-            Step::Outside => {}
-            Step::Taken => return document.spend(1, line.len()),
-            Step::Row(cells) if cells.is_empty() => return Ok(()),
-            Step::Row(cells) => {
-                let row = Row {
-                    cells,
-                    shape: Shape::Grid,
-                    is_first: false,
-                    level: 0,
-                    top: 0.0,
-                    is_ruled: false,
-                };
-                return document.push(Some(row));
-            }
+            Some(cells) if cells.is_empty() => return document.spend(1, line.len()),
+            Some(cells) => return document.push(Some(Row::default().recast(cells, Shape::Grid))),
+            None => {}
         }
-        if let Some(sign) = own.chars().next().filter(|sign| {
-            "=-~^\"*#".contains(*sign) && own.len() > 2 && own.chars().all(|c| c == *sign)
-        }) && let Some(title) = rows
-            .last_mut()
-            .filter(|last| last.cells.len() == 1 && last.cells[0].line + 1 == number)
+        if let Ok(sign @ ('=' | '-' | '~' | '^' | '"' | '*' | '#')) = own.chars().all_equal_value()
+            && let Some(title) = rows.last_mut().filter(|_| own.len() > 2)
+            && matches!(&title.cells[..], [only] if only.line + 1 == number)
             && title.first().chars().count().abs_diff(own.len()) < 12
         {
-            self.underlines
-                .extend((!self.underlines.contains(&sign)).then_some(sign));
-            title.level = 1 + self
-                .underlines
-                .iter()
-                .position(|own| *own == sign)
-                .unwrap_or(0) as u8;
-            return Ok(());
+            let known = &mut self.underlines;
+            known.extend((!known.contains(&sign)).then_some(sign));
+            title.level = 1 + known.iter().take_while(|own| **own != sign).count() as u8;
+            return;
         }
         // A rule may be broken where a cell spans it.
-        let is_border = own.starts_with(['+', '┌', '├', '└', '╞']) && own.chars().all(is_rule)
-            || own.starts_with('|') && own.contains("+--") && own.chars().all(is_rule);
-        if is_border {
-            let corners = line
-                .chars()
-                .enumerate()
-                .filter(|(_, c)| !matches!(c, '-' | '=' | '─' | '═' | ' ' | ':'));
-            if let Some((corners, first)) = self
-                .band
-                .replace((corners.map(|(at, _)| at as f32).collect(), 0))
-            {
-                join_band(rows, first, &corners);
+        let is_border = own.starts_with(['+', '┌', '├', '└', '╞'])
+            || own.starts_with('|') && own.contains("+--");
+        let is_a_rule = !own.is_empty() && own.chars().all(is_rule);
+        if is_border && is_a_rule {
+            if let Some((corners, first)) = &self.band {
+                join_band(rows, *first, corners);
             }
-            self.band.iter_mut().for_each(|band| band.1 = rows.len());
+            let corners = line.chars().positions(|c| !"-=─═ :".contains(c));
+            self.band = Some((corners.map(|at| at as f32).collect(), rows.len()));
         } else if !own.starts_with(['|', '│']) {
             self.band = None;
         }
-        let is_ruled = std::mem::replace(
-            &mut self.after_rule,
-            !own.is_empty() && own.chars().all(is_rule),
-        );
+        let is_ruled = replace(&mut self.after_rule, is_a_rule);
         document.push(row(line, number, span).map(|row| Row {
-            is_first: is_first && row.shape == Shape::Grid,
+            is_first: is_first && row.is_grid(),
             is_ruled,
             ..row
-        }))
+        }));
     }
 }
 
@@ -138,105 +96,70 @@ fn is_rule(c: char) -> bool {
 
 /// Makes one row of the lines between two rules, unless several of them start as a row does.
 fn join_band(rows: &mut Vec<Row>, start: usize, corners: &[f32]) {
-    for row in rows[start..]
-        .iter_mut()
-        .filter(|row| row.cells.len() + 1 < corners.len())
-    {
-        let spanned = |cell: &Cell| {
-            let crossed = corners
-                .iter()
-                .filter(|at| (cell.extent.0..cell.extent.1).contains(at))
-                .take(MAX_COLUMNS);
-            let covered = crossed.map(|_| Cell {
-                cover: Cover::Left,
-                ..cell.with("")
-            });
-            std::iter::once(cell.clone())
-                .chain(covered)
-                .collect::<Vec<_>>()
-        };
-        row.cells = row
-            .cells
+    let spanned = |cell: &Cell| {
+        let crossed = corners
             .iter()
-            .flat_map(spanned)
-            .take(MAX_COLUMNS)
-            .collect();
+            .filter(|at| (cell.extent.0..cell.extent.1).contains(at));
+        let covered = vec![cell.covering(Cover::Left); crossed.take(MAX_COLUMNS).count()];
+        std::iter::once(cell.clone()).chain(covered)
+    };
+    for row in &mut rows[start..] {
+        if row.cells.len() + 1 < corners.len() {
+            let cells = row.cells.iter().flat_map(spanned);
+            row.cells = cells.take(MAX_COLUMNS).collect();
+        }
     }
     let [first, others @ ..] = &mut rows[start..] else {
         return;
     };
-    let continues = |row: &Row| {
-        row.cells.len() == first.cells.len()
-            && !row
-                .cells
-                .iter()
-                .take(2)
-                .any(|cell| starts_with_digit(&cell.text))
-            && (row.cells[0].text.is_empty() || row.cells.len() > 3)
+    let continues = |Row { cells, .. }: &Row| {
+        cells.len() == first.cells.len()
+            && !cells.iter().take(2).any(|key| starts_with_digit(&key.text))
+            && (cells[0].is_empty() || cells.len() > 3)
     };
     if others.iter().all(continues) {
-        for row in others {
-            first
-                .cells
-                .iter_mut()
-                .zip(&row.cells)
-                .for_each(|(cell, more)| cell.append('\n', more));
-        }
+        others.iter().for_each(|row| first.add_line(&row.cells));
         rows.truncate(start + 1);
     }
 }
 
 /// One line of text.
 pub(super) fn row(text: &str, line: u32, span: Placer<'_>) -> Option<Row> {
-    if text.chars().all(is_rule) {
-        return None;
-    }
-    let (ranges, shape) = if text.matches(['|', '│']).count() >= 2
-        && (!text.contains('\t') || text.starts_with('|'))
-    {
+    (!text.chars().all(is_rule)).then_some(())?;
+    let has_tabs = text.contains('\t');
+    let has_bars = text.matches(['|', '│']).count() >= 2 && (!has_tabs || text.starts_with('|'));
+    let (ranges, shape) = if has_bars {
         let mut ranges = between(text, |c, before| matches!(c, '|' | '│') && before != '\\');
         if text[ranges[0].clone()].trim().is_empty() {
             ranges.remove(0);
             ranges.pop_if(|last| text[last.clone()].trim().is_empty());
         }
         (ranges, Shape::Grid)
-    } else if text.contains('\t') {
+    } else if has_tabs {
         (between(text, |c, _| c == '\t'), Shape::Grid)
     } else {
         (between_gaps(text), Shape::Line)
     };
     let (mut column, mut counted) = (0, usize::from(text.starts_with('\x0C')));
+    let mut column_of = |byte: usize| {
+        column += text[counted.min(byte)..byte].chars().count();
+        counted = byte;
+        column as f32
+    };
     let cells = ranges.into_iter().map(|range| {
-        let mut column_of = |byte: usize| {
-            column += text[counted.min(byte)..byte].chars().count();
-            counted = byte;
-            column as f32
-        };
-        let extent = (column_of(range.start), column_of(range.end));
-        Cell {
-            text: unmarked(&text[range.clone()]),
-            extent,
-            span: span(range),
-            line,
-            cover: Cover::Own,
-        }
+        let cell = Cell::new(span(range.clone()), line).with(unmarked(&text[range.clone()]));
+        cell.within((column_of(range.start), column_of(range.end)))
     });
-    let mut row = Row::new(
-        cells
-            .filter(|cell| shape == Shape::Grid || !cell.text.is_empty())
-            .collect(),
-        shape,
-    )?;
+    let cells = cells.filter(|cell| shape == Shape::Grid || !cell.is_empty());
+    let mut row = Row::new(cells.collect(), shape)?;
     let first = &mut row.cells[0].text;
     let level = first.len() - first.trim_start_matches('#').len();
     if level > 0 && first[level..].starts_with(' ') {
         *first = first[level + 1..].to_owned();
         row.level = level.min(9) as u8;
     }
-    Some(Row {
-        top: line as f32,
-        ..row
-    })
+    row.top = line as f32;
+    Some(row)
 }
 
 /// The pieces between separators; `is_separator` also gets the character before.
@@ -277,39 +200,28 @@ pub(super) fn unmarked(text: &str) -> String {
     while let Some(c) = rest.chars().next() {
         let after = &rest[c.len_utf8()..];
         let near = after.get(..300).unwrap_or(after);
-        let role = near
-            .split_once(":`")
-            .filter(|(name, _)| c == ':' && name.chars().all(|c| c.is_ascii_lowercase()));
-        let link = near.split_once("](").filter(|(own, to)| {
-            c == '[' && !own.contains(['[', ']']) && (to.starts_with('#') || to.starts_with("http"))
-        });
-        rest = if let Some((name, (own, _))) =
-            role.and_then(|(name, own)| Some((name, own.split_once('`')?)))
-        {
-            plain += &if matches!(name, "sub" | "sup") {
-                format!("<{name}>{own}</{name}>")
-            } else {
-                own.to_owned()
-            };
-            &after[name.len() + own.len() + 3..]
-        } else if let Some((own, (to, _))) =
-            link.and_then(|(own, to)| Some((own, to.split_once(')')?)))
-        {
-            plain += own;
-            &after[own.len() + to.len() + 3..]
-        } else if c == '\\' && after.starts_with(|c: char| c.is_ascii_punctuation() || c == ' ') {
-            plain += after[..1].trim();
-            &after[1..]
-        } else if c == '`'
-            || c == '*' && after.starts_with('*') && !plain.ends_with(" 2") && plain != "2"
-        {
-            after.trim_start_matches(c)
-        } else {
-            plain.push(c);
-            after
+        let is_escape = after.starts_with(|c: char| c.is_ascii_punctuation() || c == ' ');
+        let is_power = plain.ends_with(" 2") || plain == "2";
+        rest = match c {
+            ':' | '[' => {
+                let found = if c == ':' { role(near) } else { link(near) };
+                let (own, length) = found.unwrap_or((c.to_string(), 0));
+                plain += &own;
+                &after[length..]
+            }
+            '\\' if is_escape => {
+                plain += after[..1].trim();
+                &after[1..]
+            }
+            '`' => after,
+            '*' if after.starts_with('*') && !is_power => after.trim_start_matches(c),
+            _ => {
+                plain.push(c);
+                after
+            }
         };
     }
-    let emphasised = |sign: char| {
+    let emphasised = |sign| {
         Some(
             plain
                 .strip_prefix(sign)?
@@ -318,9 +230,24 @@ pub(super) fn unmarked(text: &str) -> String {
         )
     };
     let plain = emphasised('*').or(emphasised('_')).unwrap_or(&plain);
-    if plain.contains(['<', '&']) {
-        tidy(&html::inline(plain))
-    } else {
-        tidy(plain)
+    match plain.contains(['<', '&']) {
+        true => tidy(&html::inline(plain)),
+        false => tidy(plain),
     }
+}
+
+/// The text of a role of reStructuredText, such as ``sub:`h` `` after its first colon, and the bytes that it takes.
+fn role(text: &str) -> Option<(String, usize)> {
+    let (name, rest) = text.split_once(":`")?;
+    name.chars().all(|c| c.is_ascii_lowercase()).then_some(())?;
+    let (own, rest) = rest.split_once('`')?;
+    let tagged = matches!(name, "sub" | "sup").then(|| format!("<{name}>{own}</{name}>"));
+    Some((tagged.unwrap_or(own.to_owned()), text.len() - rest.len()))
+}
+
+/// The text of a link of Markdown after its first bracket, and the bytes that the link takes.
+fn link(text: &str) -> Option<(String, usize)> {
+    let (own, to) = text.split_once("](")?;
+    let is_link = !own.contains(['[', ']']) && (to.starts_with('#') || to.starts_with("http"));
+    is_link.then_some((own.to_owned(), text.len() - to.split_once(')')?.1.len()))
 }

@@ -2,8 +2,9 @@
 
 use super::{Cell, Row, Shape};
 use crate::cell::role::Role;
-use crate::cell::{is_ellipsis, sub, traits};
+use crate::cell::{has_digit, is_ellipsis, sub, traits};
 use crate::look::{header, heading, pairs};
+use crate::tally::streak;
 
 /// The most lines of one row, or of the headings.
 const MAX_LINES: usize = 24;
@@ -12,198 +13,132 @@ const REACH: usize = 12;
 
 /// Makes loose rows of the lines under headings, and of any other that holds an entry.
 pub(super) fn tables(mut rows: Vec<Row>) -> Vec<Row> {
-    let (mut all, mut at) = (Vec::with_capacity(rows.len()), 0);
-    // The width of the last headings, and how many lines have come since their last row.
-    let mut open: Option<(usize, usize)> = None;
+    let (mut all, mut at) = (Vec::<Row>::with_capacity(rows.len()), 0);
+    // The width of the last headings, and how many lines have come since their last row. No headings have the width 0.
+    let (mut width, mut since) = (0, 0);
     while let Some(row) = rows.get(at) {
-        let lines = rows[at..]
-            .iter()
-            .take(2 * MAX_LINES)
-            .take_while(|row| row.shape == Shape::Line)
-            .count();
-        let lines = &rows[at..at + lines];
+        let lines = &rows[at..at + streak(rows[at..].iter().take(2 * MAX_LINES), Row::is_line)];
         let is_plain = !lines.is_empty() && !heading::is_section(row);
-        if let Some((cells, taken)) = is_plain.then(|| headings(lines)).flatten() {
-            open = Some((cells.len(), 0));
-            all.push(Row {
-                cells,
-                shape: Shape::Grid,
-                is_first: true,
-                ..*row
-            });
-            at += taken;
-        } else if is_plain
-            && lines.len() == 1
-            && Role::Index.takes(row.first())
-            && row.cells.len() == 1
-            && all
-                .last()
-                .is_some_and(|last: &Row| last.shape == Shape::Grid)
+        // An index with nothing beside it has lost its separators.
+        let is_within_grid = lines.len() == 1
+            && all.last().is_some_and(Row::is_grid)
             && rows
                 .get(at + 1)
-                .is_some_and(|next| next.cells[0].text.is_empty())
-        {
-            // An index with nothing beside it has lost its separators.
-            all.push(Row {
-                shape: Shape::Grid,
-                ..row.clone()
-            });
-            at += 1;
-        } else if is_plain && starts_row(row, open.is_some()) {
-            let taken = length(lines, open.map_or(0, |(width, _)| width));
-            let cells = lines[..taken]
-                .iter()
-                .flat_map(|line| line.cells.clone())
-                .collect();
-            all.push(Row {
-                cells,
-                shape: Shape::Loose,
-                is_first: false,
-                ..*row
-            });
-            open.iter_mut().for_each(|(_, since)| *since = 0);
-            at += taken;
+                .is_some_and(|next| next.cells[0].is_empty());
+        let mut taken = 1;
+        if let Some((cells, length)) = is_plain.then(|| headings(lines)).flatten() {
+            (width, since, taken) = (cells.len(), 0, length);
+            let mut own = row.recast(cells, Shape::Grid);
+            own.is_first = true;
+            all.push(own);
+        } else if is_plain && is_within_grid && row.cells.len() == 1 && row.holds(Role::Index) {
+            all.push(row.recast(row.cells.clone(), Shape::Grid));
+        } else if is_plain && starts_row(row, width > 0) {
+            (since, taken) = (0, if width > 0 { length(lines, width) } else { 1 });
+            let cells = lines[..taken].iter().flat_map(|line| line.cells.clone());
+            let mut own = row.recast(cells.collect(), Shape::Loose);
+            own.is_first = false;
+            all.push(own);
         } else {
-            open = open
-                .filter(|(_, since)| is_plain && *since < REACH)
-                .map(|(width, since)| (width, since + 1));
-            let cells = std::mem::take(&mut rows[at].cells);
-            all.push(Row { cells, ..rows[at] });
-            at += 1;
+            width = if is_plain && since < REACH { width } else { 0 };
+            since += 1;
+            all.push(std::mem::take(&mut rows[at]));
         }
+        at += taken;
     }
     all
 }
 
+fn first_word(line: &Row) -> &str {
+    line.first().split(' ').next().unwrap_or_default()
+}
+
 /// The headings in the first lines, and how many lines they take.
 fn headings(lines: &[Row]) -> Option<(Vec<Cell>, usize)> {
-    let is_words = |line: &Row| {
-        let text = line.joined().text;
-        text.len() < 200 && !text.contains(|c: char| c.is_ascii_digit())
-    };
-    let first = lines.first().filter(|first| {
-        header::is_part(first.first().split(' ').next().unwrap_or_default()) && is_words(first)
-    })?;
-    let is_known =
-        |line: &&Row| is_words(line) && line.words().iter().all(|word| header::is_part(&word.text));
-    let taken = lines
-        .iter()
-        .take(MAX_LINES)
-        .take_while(is_known)
-        .count()
-        .max(1);
+    let is_words = |line: &Row| line.joined().text.len() < 200 && !line.texts().any(has_digit);
+    let first = lines.first()?;
     // A title such as "Object description" is no first line of the headings under it.
-    (!heading::is_subtitle(first)).then_some(())?;
-    let mut whole = Cell::default();
-    lines[..taken]
-        .iter()
-        .for_each(|line| whole.append('\n', &line.joined()));
+    (header::is_part(first_word(first)) && is_words(first) && !heading::is_subtitle(first))
+        .then_some(())?;
+    let is_known =
+        |line: &Row| is_words(line) && line.words().iter().all(|word| header::is_part(&word.text));
+    let taken = streak(lines.iter().take(MAX_LINES), is_known).max(1);
+    let whole = Cell::join('\n', lines[..taken].iter().map(Row::joined));
     let cells = header::phrases(&whole.with(whole.flat()));
-    let roles: Vec<_> = cells
-        .iter()
-        .filter_map(|cell| Role::of_heading(&cell.text))
-        .collect();
-    let unknown = cells
-        .iter()
-        .filter(|cell| Role::of_heading(&cell.text).is_none());
-    let unknown: usize = unknown.map(|cell| cell.text.split(' ').count()).sum();
+    // Unknown words in a row are one heading, but a sentence has more of them.
+    let (mut roles, mut unknown) = (Vec::new(), 0);
+    for cell in &cells {
+        match Role::of_heading(&cell.text) {
+            Some(role) => roles.push(role),
+            None => unknown += cell.text.split(' ').count(),
+        }
+    }
     let is_typed = roles.contains(&Role::Type) && roles.contains(&Role::Access);
     let is_keyed = roles.contains(&Role::Index) || roles.contains(&Role::Sub);
-    // Unknown words in a row are one heading, but a sentence has more of them.
-    (roles.len() >= 3
-        && (is_keyed || is_typed)
-        && unknown * if is_typed { 1 } else { 3 } <= roles.len())
-    .then_some((cells, taken))
+    let is_header = is_typed && unknown <= roles.len() || is_keyed && 3 * unknown <= roles.len();
+    (roles.len() >= 3 && is_header).then_some((cells, taken))
+}
+
+fn has_word(line: &Row, test: impl Fn(&str) -> bool) -> bool {
+    line.texts().flat_map(str::split_whitespace).any(test)
 }
 
 fn has_trait(line: &Row) -> bool {
-    line.words().iter().any(|word| {
-        traits::is_sure_type(&word.text)
-            || word.text.len() == 2 && traits::access(&word.text).is_some()
-    })
+    has_word(line, traits::is_sure_trait)
 }
 
 fn has_key(line: &Row) -> bool {
-    let word = line.first().split(' ').next().unwrap_or_default();
-    Role::Index.takes(word)
-        || sub::read(word).is_some_and(|_| word.starts_with(char::is_numeric) || word.len() == 1)
+    let word = first_word(line);
+    let may_be_sub = word.starts_with(char::is_numeric) || word.len() == 1;
+    Role::Index.takes(word) || may_be_sub && sub::read(word).is_some()
 }
 
 /// Under headings any line that starts with a key may be a row. Elsewhere it needs a type and an access too.
 fn starts_row(line: &Row, is_open: bool) -> bool {
     let words = line.words();
-    let is_typed = || {
-        words.len() > 2
-            && words.len() < 40
-            && words.iter().any(|word| traits::is_sure_type(&word.text))
-    };
+    let is_typed = || (3..40).contains(&words.len()) && has_word(line, traits::is_sure_type);
     // `1 = on` explains a value.
-    let is_meaning = words
-        .get(1)
-        .is_some_and(|sign| matches!(sign.text.as_str(), "=" | "-" | "–"));
+    let is_meaning = words.len() > 1 && matches!(&*words[1].text, "=" | "-" | "–");
     match has_key(line) {
         true if is_open => !is_meaning || has_trait(line),
-        true => {
-            is_typed()
-                && words
-                    .iter()
-                    .any(|word| word.text.len() > 1 && Role::Access.takes(&word.text))
+        true => is_typed() && has_word(line, |word| word.len() > 1 && Role::Access.takes(word)),
+        false if is_open => {
+            is_ellipsis(line.first()) || is_typed() && pairs::known(line).is_empty()
         }
-        false => {
-            is_open && (is_ellipsis(line.first()) || is_typed() && pairs::known(line).is_empty())
-        }
+        false => false,
     }
 }
 
 /// How many lines the row at the start of `lines` takes, in a table of so many columns.
 fn length(lines: &[Row], width: usize) -> usize {
     let is_rest =
-        |line: &&Row| !heading::is_section(line) && headings(std::slice::from_ref(line)).is_none();
-    let lines = &lines[..1 + lines[1..].iter().take_while(is_rest).count()];
-    let is_stacked = lines[0].words().len() == 1
-        && lines
-            .get(1)
-            .is_some_and(|next| !(has_key(next) && has_trait(next)));
-    let Some(own) = lines
-        .iter()
-        .take(MAX_LINES)
-        .position(has_trait)
-        .filter(|_| width > 0)
-    else {
+        |at: usize| !heading::is_section(&lines[at]) && headings(&lines[at..=at]).is_none();
+    let lines = &lines[..1 + streak(1..lines.len(), is_rest)];
+    let Some(own) = lines.iter().take(MAX_LINES).position(has_trait) else {
         return 1;
     };
-    if !is_stacked {
+    let is_word = |line: &Row| line.words().len() == 1;
+    let is_whole = |line: &Row| has_key(line) && has_trait(line);
+    if !is_word(&lines[0]) || lines.get(1).is_none_or(is_whole) {
         // A bare number may be the rest of a type. Any other key starts the next row.
-        let is_next = |line: &Row| {
-            has_key(line) && (line.words().len() > 1 || !matches!(line.first(), "8" | "16" | "32"))
-        };
-        let own = if own > 5 || lines[1..=own].iter().any(is_next) {
-            0
-        } else {
-            own
-        };
-        return own
-            + 1
-            + usize::from(lines[own].joined().text.ends_with('+') && own + 1 < lines.len());
+        let is_size = |line: &Row| is_word(line) && matches!(line.first(), "8" | "16" | "32");
+        let is_next = |line: &Row| has_key(line) && !is_size(line);
+        let is_own = own <= 5 && !lines[1..=own].iter().any(is_next);
+        let last = if is_own { own } else { 0 };
+        return lines
+            .len()
+            .min(last + 1 + usize::from(lines[last].joined().text.ends_with('+')));
     }
     // Every row has one type, so the next one starts with the last keys before the next type.
-    let is_type = |line: &Row| Role::Type.takes(line.first());
-    let next = (own + 2..lines.len())
-        .filter(|at| is_type(&lines[*at]))
-        .find_map(|next| {
-            let key = (own + 1..next)
-                .rfind(|at| has_key(&lines[*at]) && lines[*at].words().len() == 1)?;
-            (!lines[key + 1..next].iter().any(has_trait)).then_some(key)
-        });
-    match next {
-        // The cell before a sub-index is its index, unless the row above needs it.
-        Some(key)
-            if Role::Index.takes(lines[key - 1].first())
-                && (key > width || lines[key].first().trim_matches(['0', 'x', 'h']).is_empty()) =>
-        {
-            key - 1
-        }
-        Some(key) => key,
-        None => lines.len().min(width.max(own + 1)),
-    }
+    let mut types = (own + 2..lines.len()).filter(|at| Role::Type.takes(lines[*at].first()));
+    let next = types.find_map(|next| {
+        let key = (own + 1..next).rfind(|at| has_key(&lines[*at]) && is_word(&lines[*at]))?;
+        (!lines[key + 1..next].iter().any(has_trait)).then_some(key)
+    });
+    let Some(key) = next else {
+        return lines.len().min(width.max(own + 1));
+    };
+    // The cell before a sub-index is its index, unless the row above needs it.
+    let is_spare = key > width || lines[key].first().trim_matches(['0', 'x', 'h']).is_empty();
+    key - usize::from(is_spare && Role::Index.takes(lines[key - 1].first()))
 }

@@ -1,8 +1,9 @@
 //! Lines that start a section or introduce an object.
 
 use crate::cell::index::{self, Key};
-use crate::cell::{number, run, starts_with_digit, sub};
-use crate::document::{Cell, Row, Shape};
+use crate::cell::{has_letter, number, run, starts_with_digit, sub, taken};
+use crate::document::{Cell, Row};
+use crate::lookup::word_starts;
 use crate::vocabulary::{CAPTION, OBJECT, SUB, SUBTITLES};
 
 /// The longest heading, in bytes.
@@ -30,55 +31,59 @@ pub(crate) struct Heading {
     pub(crate) weight: Weight,
 }
 
-/// The text of a row that is short enough for a heading, without a bullet or an icon.
-fn line(row: &Row) -> Option<Cell> {
-    let is_short = row.filled().count() <= 4
-        && row.filled().map(|cell| cell.text.len()).sum::<usize>() < LONGEST;
+impl Heading {
+    /// Whether it is only an address, on a line of its own.
+    pub(crate) fn is_address(&self) -> bool {
+        self.weight == Weight::Titled && self.name.is_empty()
+    }
+}
+
+/// A row that is short enough for a heading, without a bullet or an icon. A section's number comes apart from its title.
+fn line(row: &Row) -> Option<(Option<String>, Cell)> {
+    let is_short = row.count() <= 4 && row.texts().map(str::len).sum::<usize>() < LONGEST;
     let line = is_short.then(|| row.joined())?;
-    Some(line.with(
-        line.flat().trim_start_matches(|c: char| {
-            !c.is_alphanumeric() && !matches!(c, '(' | '[' | '#' | '$')
-        }),
-    ))
+    let text = line.flat();
+    let text = text.trim_start_matches(|c: char| !c.is_alphanumeric() && !"([#$".contains(c));
+    let (number, title) = numbered(text).unzip();
+    Some((number.map(str::to_owned), line.with(title.unwrap_or(text))))
 }
 
 /// The number of a section, such as `3.2.1` or `A.4`, and the title after it.
 fn numbered(text: &str) -> Option<(&str, &str)> {
     let (own, title) = text.split_once(' ')?;
-    let mut parts = own.trim_end_matches('.').split('.');
+    let own = own.trim_end_matches('.');
+    let (first, others) = own.split_once('.')?;
     let is_number = |part: &str| part.len() <= 3 && part.parse::<u16>().is_ok();
-    let starts = parts.next().is_some_and(|first| {
-        first.len() <= 2 && is_number(first) && first != "0"
-            || matches!(first.as_bytes(), [b'A'..=b'Z'])
-    });
-    let is_title = !title.starts_with(char::is_lowercase)
-        && title.contains(char::is_alphabetic)
-        && number::with_remarks(text).is_none()
-        && title.starts_with(|c: char| c.is_alphanumeric() || matches!(c, '(' | '[' | '"'));
-    (starts && parts.clone().count() > 0 && parts.all(is_number) && is_title)
-        .then_some((own.trim_end_matches('.'), title))
+    let is_chapter = first.len() <= 2 && is_number(first) && first != "0";
+    let starts = is_chapter || matches!(first.as_bytes(), [b'A'..=b'Z']);
+    let is_initial = |c: char| c.is_alphanumeric() && !c.is_lowercase() || "([\"".contains(c);
+    let is_title = title.starts_with(is_initial) && has_letter(title) && !number::is_one(text);
+    (starts && others.split('.').all(is_number) && is_title).then_some((own, title))
+}
+
+/// Whether a row is one line of text, and no row of several cells.
+fn is_text(row: &Row) -> bool {
+    row.is_line() || row.lone().is_some()
 }
 
 /// The number of the section that a row starts.
 pub(crate) fn section_number(row: &Row) -> Option<String> {
-    let may_be = row.first().contains('.') && (row.shape == Shape::Line || row.lone().is_some());
-    Some(numbered(&line(row).filter(|_| may_be)?.text)?.0.to_owned())
+    (row.first().contains('.') && is_text(row)).then(|| line(row)?.0)?
 }
 
 pub(crate) fn is_section(row: &Row) -> bool {
-    row.level > 0
-        && !is_subtitle(row)
-        && CAPTION
+    let is_caption = || {
+        CAPTION
             .strip(row.first())
-            .is_none_or(|rest| !starts_with_digit(rest.trim_start()))
-        || section_number(row).is_some()
+            .is_some_and(|own| starts_with_digit(own.trim_start()))
+    };
+    row.level > 0 && !is_subtitle(row) && !is_caption() || section_number(row).is_some()
 }
 
 /// Whether a row is a title within the description of one object.
 pub(crate) fn is_subtitle(row: &Row) -> bool {
-    line(row).is_some_and(|line| {
-        SUBTITLES.has(numbered(&line.text).map_or(&line.text, |(_, title)| title))
-            && (row.level > 0 || line.text.contains(' '))
+    line(row).is_some_and(|(number, Cell { text, .. })| {
+        SUBTITLES.has(&text) && (row.level > 0 || number.is_some() || text.contains(' '))
     })
 }
 
@@ -89,98 +94,67 @@ fn trimmed(text: &str) -> &str {
 
 /// The heading that names an object, if the row is one.
 pub(crate) fn find(row: &Row) -> Option<Heading> {
-    let line = line(row)?;
-    let is_section = is_section(row);
-    let text = numbered(&line.text).map_or(&*line.text, |(_, title)| title);
+    let ((_, line), is_section) = (line(row)?, is_section(row));
+    let (text, second) = (&*line.text, row.texts().nth(1));
     // The index of a parameter card's title stands in the cell after the maker's own number.
-    let in_card = row
-        .filled()
-        .nth(1)
+    let in_card = second
         .filter(|_| row.first().len() < 12 && !row.first().contains(' '))
-        .and_then(|cell| text.find(cell.text.trim_start_matches(['"', '“', '„'])));
-    let starts = [
-        Some(0),
-        OBJECT
-            .split(text)
-            .map(|(_, rest)| text.len() - rest.trim_start_matches([' ', ':']).len()),
-        in_card,
-        text.rfind(['(', '['])
-            .filter(|_| is_section)
-            .map(|at| at + 1),
-    ];
-    let bare = starts.into_iter().flatten().find_map(|at| {
-        let (key, rest) = index::leading(&text[at..])
-            .filter(|(key, _)| key.is_marked || number::unit(&text[at + 4..]).is_none())?;
-        Some((key, at..text.len() - rest.len()))
-    });
-    let (key, range) = bare
-        .clone()
-        .filter(|(_, range)| range.start == 0)
-        .or_else(|| index::mentioned(text).next())
-        .or(bare)?;
-    let (before, after) = (trimmed(&text[..range.start]), trimmed(&text[range.end..]));
-    let keyword = crate::lookup::word_starts(before).find(|at| {
-        OBJECT
-            .strip(&before[*at..])
-            .is_some_and(|rest| rest.is_empty() || OBJECT.strip(rest) == Some(""))
-    });
-    let lead =
-        trimmed(keyword.map_or(before, |at| before[..at].trim_end().trim_end_matches(" at")));
+        .and_then(|own| text.find(own.trim_start_matches(['"', '“', '„'])));
+    let after_keyword = OBJECT
+        .split(text)
+        .map(|(_, rest)| rest.trim_start_matches([' ', ':']));
+    let after_keyword = after_keyword.map(|rest| text.len() - rest.len());
+    let in_brackets = text
+        .rfind(['(', '['])
+        .filter(|_| is_section)
+        .map(|at| at + 1);
+    let address = |at: usize| {
+        let (key, rest) = index::leading(&text[at..])?;
+        let is_quantity = !key.is_marked && number::unit(&text[at + 4..]).is_some();
+        (!is_quantity).then_some((key, at..text.len() - rest.len()))
+    };
+    let mut starts = [after_keyword, in_card, in_brackets].into_iter().flatten();
+    let mentioned = || index::mentioned(text).next();
+    let (key, range) = address(0)
+        .or_else(mentioned)
+        .or_else(|| starts.find_map(address))?;
+    let rest = &text[range.end..];
+    let (before, after) = (trimmed(&text[..range.start]), trimmed(rest));
+    let is_last = |rest: &str| rest.is_empty() || OBJECT.strip(rest) == Some("");
+    let keyword = word_starts(before).find(|at| OBJECT.strip(&before[*at..]).is_some_and(is_last));
+    let lead = keyword.map(|at| before[..at].trim_end().trim_end_matches(" at"));
+    let lead = trimmed(lead.unwrap_or(before));
     let is_sentence = text.ends_with(['.', ',', '。']) && in_card.is_none()
         || text.starts_with(char::is_lowercase)
-        || keyword.is_none() && text[range.end..].trim_start().starts_with('=')
+        || keyword.is_none() && rest.trim_start().starts_with('=')
         || after.starts_with(char::is_lowercase) && after.split(' ').count() > 5;
-    let is_placed = before.is_empty() || after.is_empty() || in_card == Some(range.start);
+    let is_card = in_card == Some(range.start);
+    let is_placed = before.is_empty() || after.is_empty() || is_card;
+    let is_apart = rest.starts_with(':') || second.is_some_and(|own| OBJECT.starts(own));
     let weight = match () {
         () if is_section => Weight::Section,
-        () if key.is_marked && range.len() == text.len() && row.shape == Shape::Line => {
-            Weight::Titled
-        }
+        () if key.is_marked && range.len() == text.len() && row.is_line() => Weight::Titled,
         () if is_sentence => return None,
-        () if keyword.is_some()
-            && (is_placed
-                || lead.is_empty()
-                || text[range.end..].starts_with(':')
-                || row
-                    .filled()
-                    .nth(1)
-                    .is_some_and(|piece| OBJECT.strip(&piece.text).is_some())) =>
-        {
-            Weight::Titled
-        }
+        () if keyword.is_some() && (is_placed || lead.is_empty() || is_apart) => Weight::Titled,
         () if !is_placed || !key.is_marked && after.is_empty() => return None,
         () if key.is_marked && key.index.single().is_some() => Weight::Line,
         () => Weight::Bare,
     };
-    let name = if lead.is_empty() || in_card == Some(range.start) {
+    let name = line.with(if lead.is_empty() || is_card {
         after
     } else {
         lead
-    };
-    Some(Heading {
-        key,
-        name: line.with(name),
-        weight,
-    })
+    });
+    Some(Heading { key, name, weight })
 }
 
 /// The sub-index and the name in a line such as `Sub-index 01h: Turns per portion`.
 pub(crate) fn of_entry(row: &Row) -> Option<(Cell, Cell)> {
-    let line = line(row).filter(|_| row.shape == Shape::Line || row.lone().is_some())?;
-    let text = numbered(&line.text).map_or(&*line.text, |(_, title)| title);
-    let own = SUB.strip(text)?.trim_start_matches([' ', ':']);
+    let (_, line) = line(row).filter(|_| is_text(row))?;
+    let own = SUB.strip(&line.text)?.trim_start_matches([' ', ':']);
     let (_, rest) = sub::leading(own).filter(|_| starts_with_digit(own))?;
-    let is_parted = run(rest, |c| !c.is_alphanumeric())
-        .0
-        .contains([':', '-', '–'])
-        || is_section(row);
-    (is_parted
-        || own[..own.len() - rest.len()].ends_with('h')
-            && rest.trim_start().starts_with(char::is_uppercase))
-    .then(|| {
-        (
-            line.with(&own[..own.len() - rest.len()]),
-            line.with(trimmed(rest)),
-        )
-    })
+    let (sub, (gap, _)) = (taken(own, rest), run(rest, |c| !c.is_alphanumeric()));
+    let is_named = sub.ends_with('h') && rest.trim_start().starts_with(char::is_uppercase);
+    let is_heading = gap.contains([':', '-', '–']) || is_named || is_section(row);
+    is_heading.then(|| (line.with(sub), line.with(trimmed(rest))))
 }

@@ -4,11 +4,13 @@ use super::Scanner;
 use super::columns::Columns;
 use crate::cell::index::{self, Index, Key};
 use crate::cell::role::Role;
-use crate::cell::sub::Digits;
-use crate::cell::{number, traits};
-use crate::document::{Cell, Cover, Row, Shape};
+use crate::cell::sub::{Digits, Subs};
+use crate::cell::{hex, number, standard, traits};
+use crate::document::{Cell, Cover, Row};
 use crate::look::heading::{self, Heading, Weight};
 use crate::record::{Facts, Layout, Record};
+use crate::tally::streak;
+use itertools::Itertools;
 use od_model::Kind;
 
 /// How many rows after its last facts a record stays open, or after its heading a section.
@@ -37,6 +39,7 @@ pub(super) struct State {
 }
 
 /// Where some facts stand.
+#[derive(Clone, Copy, Default)]
 pub(super) struct Place {
     /// Their first and last row.
     pub(super) rows: (usize, usize),
@@ -47,23 +50,63 @@ pub(super) struct Place {
     pub(super) has_hex_subs: bool,
 }
 
+impl State {
+    /// The lines above a row that may introduce an object, the nearest first.
+    fn lines_above(&self, row: usize) -> impl Iterator<Item = &(usize, Heading)> {
+        let end = self.lines.partition_point(|(at, _)| *at < row);
+        self.lines[..end].iter().rev().take(30)
+    }
+
+    /// The heading that the facts from this row on stand under, if no record has been made of it.
+    fn pending(&self, start: usize) -> Option<Heading> {
+        let reach = |own: &Heading| match own.weight {
+            Weight::Bare => 3,
+            Weight::Line => 30,
+            _ => REACH,
+        };
+        let is_alive = |(at, own): &&(usize, Heading)| *at >= self.last && start - at <= reach(own);
+        let section = self.section.as_ref();
+        let section = section.filter(|(at, _)| *at < start && start <= at + REACH);
+        // A line about another object does not displace the heading of its section, unless it is the table's own title.
+        let is_title = |(at, own): &&(usize, Heading)| {
+            section.is_none_or(|(first, outer)| {
+                let is_own = own.weight == Weight::Titled || outer.key.index.covers(&own.key.index);
+                at > first && start - at <= 3 && is_own
+            })
+        };
+        let lines = self.lines_above(start).filter(is_alive).filter(is_title);
+        let line = lines.max_by_key(|(at, own)| (start - at <= 3, own.weight, *at));
+        line.or(section).map(|(_, heading)| heading.clone())
+    }
+}
+
+/// Whether a heading names an area of the dictionary, and no objects that share a description.
+fn is_area(heading: &Heading) -> bool {
+    let widest = |first| if first < 0x1C00 { MAX_SPAN } else { 0x7F };
+    matches!(heading.key.index, Index::Span(first, last) if last - first > widest(first))
+}
+
+fn is_mapping(heading: &Heading) -> bool {
+    heading.key.index.first().is_some_and(standard::is_mapping)
+}
+
 impl Scanner<'_> {
+    /// The last record, if it takes further facts.
+    fn open_record(&mut self) -> Option<&mut Record> {
+        let last = self.scan.records.last_mut();
+        last.filter(|_| self.addresses.is_open)
+    }
+
     /// Lets the open address expire at a section, and notes the address that a heading has.
     pub(super) fn note_heading(&mut self, row: &Row) {
-        let is_area = |own: &Heading| matches!(own.key.index, Index::Span(first, last) if last - first > MAX_SPAN || last - first > 0x7F && first >= 0x1C00);
-        let (own, entry) = (
-            heading::find(row).filter(|own| !is_area(own)),
-            heading::of_entry(row),
-        );
+        let own = heading::find(row).filter(|own| !is_area(own));
+        let entry = heading::of_entry(row);
         if !heading::is_section(row) && entry.is_none() {
             let lines = &mut self.addresses.lines;
             match (own, lines.last_mut()) {
                 // Addresses on lines of their own, one under the other, share what follows.
                 (Some(own), Some((at, last)))
-                    if *at + 2 >= self.at
-                        && [&own, last].iter().all(|own| {
-                            own.weight == Weight::Titled && own.name.text.is_empty()
-                        }) =>
+                    if *at + 2 >= self.at && own.is_address() && last.is_address() =>
                 {
                     (*at, last.key.index) = (self.at, last.key.index.with(&own.key.index));
                 }
@@ -76,220 +119,156 @@ impl Scanner<'_> {
             self.end_card();
         }
         let state = &mut self.addresses;
-        let is_within = number
-            .as_ref()
-            .zip(state.scope.0.as_ref())
-            .is_some_and(|(own, outer)| own.starts_with(&format!("{outer}.")));
         if let Some((sub, name)) = entry {
-            let mut facts = Facts::default();
-            facts.add(Role::Sub, sub);
-            facts.add(Role::Name, name);
-            state.entry = Some((self.at, facts));
+            state.entry = Some((self.at, Facts::of([(Role::Sub, sub), (Role::Name, name)])));
         } else if let Some(own) = own {
             self.scan.sections.push(own.clone());
-            (state.section, state.scope, state.is_open, state.entry) =
-                (Some((self.at, own)), (number, row.level), false, None);
-        } else if number.is_some() && !is_within {
-            (state.section, state.is_open, state.entry) = (None, false, None);
-            state.lines.clear();
-        } else if number.is_none()
-            && !row.is_first
-            && state
-                .section
-                .as_ref()
-                .is_none_or(|(at, _)| *at + 1 < self.at)
-        {
+            (state.section, state.is_open, state.entry) = (Some((self.at, own)), false, None);
+            state.scope = (number, row.level);
+        } else if let Some(number) = number {
+            let outer = state.scope.0.as_ref();
+            if outer.is_none_or(|outer| !number.starts_with(&format!("{outer}."))) {
+                (state.section, state.is_open, state.entry) = (None, false, None);
+                state.lines.clear();
+            }
+        } else if !row.is_first && state.section.iter().all(|(at, _)| at + 1 < self.at) {
             // Large type at the top of a page, or on the line under a heading, starts no section.
             let is_outer = row.level <= state.scope.1;
             state.section.take_if(|_| is_outer);
             // Converters mark up lines within a card as headings, so that a card outlives them.
-            state.is_open &= !is_outer && !state.has_indices
-                || self.scan.records.last().is_some_and(|record| {
-                    record.layout == Layout::Card && self.card.rows.1 >= state.last
-                });
+            let is_card = self.scan.records.last().is_some_and(Record::is_card);
+            state.is_open &=
+                !is_outer && !state.has_indices || is_card && self.card.rows.1 >= state.last;
         }
+    }
+
+    /// Whether this row follows the last facts at once.
+    fn is_next(&self) -> bool {
+        self.at <= self.addresses.last + 2
     }
 
     /// Notes a row of dots under the last facts.
     pub(super) fn continued(&mut self) {
         self.end_card();
-        if let Some(record) = self
-            .scan
-            .records
-            .last_mut()
-            .filter(|_| self.at <= self.addresses.last + 2)
+        if self.is_next()
+            && let Some(record) = self.scan.records.last_mut()
         {
             record.last().is_continued = true;
         }
     }
 
     /// Takes a row of a table; `false` if it holds no facts of a dictionary.
-    pub(super) fn take_row(
-        &mut self,
-        row: &Row,
-        mut facts: Facts,
-        columns: &Columns,
-        layout: Layout,
-        is_list: bool,
-    ) -> bool {
+    pub(super) fn take_row(&mut self, mut facts: Facts, columns: &Columns, place: &Place) -> bool {
         if facts.is_continued {
             self.continued();
             return true;
         }
-        let is_next = self.at <= self.addresses.last + 2;
-        let record = self
-            .scan
-            .records
-            .last_mut()
-            .filter(|_| self.addresses.is_open);
-        let is_own = |role| facts.get(role).is_some_and(|cell| cell.cover == Cover::Own);
-        let (is_telling, subs) = (facts.is_telling(), facts.subs());
-        if !is_own(Role::Index) && !is_own(Role::Sub) && layout != Layout::Card {
+        let (row, is_next, is_telling) = (&self.rows[self.at], self.is_next(), facts.is_telling());
+        let is_own = |role| facts.get(role).is_some_and(Cell::is_own);
+        if !is_own(Role::Index) && !is_own(Role::Sub) && place.layout != Layout::Card {
             // The rest of a row that a page break or a split cell has cut off.
-            let is_rest = |last: &&mut Facts| {
-                is_next
-                    && row.shape == Shape::Grid
-                    && (row.cells[0].text.is_empty() || row.cells[0].cover == Cover::Above)
-                    && ![Role::Type, Role::Access]
-                        .iter()
-                        .any(|role| is_own(*role) && last.has(*role))
-            };
-            if let Some(last) = record.map(Record::last).filter(is_rest).filter(|_| {
-                !row.is_first || is_telling || facts.has(Role::Description) || facts.has(Role::Name)
-            }) {
-                let own = facts.iter().filter(|(_, cell)| cell.cover == Cover::Own);
+            let is_prose = facts.has_any(&[Role::Description, Role::Name]);
+            if is_next
+                && row.is_indented()
+                && (!row.is_first || is_telling || is_prose)
+                && let Some(last) = self.open_record().map(Record::last)
+                && !last.iter().any(|(role, _)| role.is_trait() && is_own(role))
+            {
+                let own = facts.iter().filter(|(_, cell)| cell.is_own());
                 own.for_each(|(role, cell)| last.add(role, cell.clone()));
                 self.addresses.last = self.at;
                 return true;
             }
-            if columns.has(Role::Index) || !is_telling {
+            if place.has_indices || !is_telling {
                 return false;
             }
         } else if !is_telling {
             // A page number, a numbered remark or a row of another table is no entry.
-            let last = record.and_then(|record| record.entries.last()?.subs());
-            let follows = subs.as_ref().is_some_and(|subs| {
-                last.as_ref().map_or(subs.first.rank() <= 1, |last| {
-                    last.last.is_before(subs.first) || subs.first.rank() == 0
-                })
+            let last = self
+                .open_record()
+                .and_then(|own| own.entries.last()?.subs());
+            let has_more = facts.iter().len() > 1;
+            let is_whole = row.is_grid() && row.cells.len() >= columns.roles.len() && has_more;
+            let is_entry = facts.subs().is_some_and(|Subs { first, .. }| {
+                let follows = last.map_or(first.rank() == 1, |last| last.last.is_before(first));
+                is_whole || (follows || first.rank() == 0) && (is_next || has_more)
             });
-            let is_whole = row.shape == Shape::Grid
-                && row.cells.len() >= columns.roles.len()
-                && facts.iter().count() > 1;
-            let is_titled = facts.states(Role::Index)
-                && (row.shape == Shape::Grid || is_next)
-                && !heading::is_section(row);
-            if !(is_titled
-                || follows && (is_next || facts.iter().count() > 1)
-                || subs.is_some() && is_whole)
-                || layout == Layout::Card
+            let is_title = facts.states(Role::Index) && (row.is_grid() || is_next);
+            if !(is_entry || is_title && !heading::is_section(row)) || place.layout == Layout::Card
             {
                 return false;
             }
         }
-        if facts
-            .get(Role::Index)
-            .is_some_and(|cell| cell.cover == Cover::Above)
-            && self.addresses.is_open
-            && facts.has(Role::Sub)
-        {
+        let is_merged = facts.get(Role::Index).map(|cell| cell.cover) == Some(Cover::Above);
+        if is_merged && self.addresses.is_open && facts.has(Role::Sub) {
             facts.remove(Role::Index);
         }
-        let (has_indices, has_hex_subs) = (columns.has(Role::Index), columns.is_hex(Role::Sub));
-        self.apply(
-            facts,
-            &Place {
-                rows: (self.at, self.at),
-                layout,
-                has_indices,
-                is_list,
-                has_hex_subs,
-            },
-        ) || is_telling && {
+        let is_taken = self.apply(facts, place);
+        if is_telling && !is_taken {
             self.scan.unread.push(row.joined());
-            true
         }
+        is_taken || is_telling
     }
 
     /// Gives facts to the record of their address; `false` if they have none.
     pub(super) fn apply(&mut self, mut facts: Facts, place: &Place) -> bool {
-        let start = place.rows.0;
-        self.addresses.is_open &= start <= self.addresses.last + REACH;
-        let headed = self
-            .addresses
-            .lines
-            .iter()
-            .rev()
-            .take(30)
-            .find(|(at, own)| *at < start && own.weight == Weight::Titled)
-            .map_or(0, |(at, _)| *at);
-        if let Some((_, entry)) = self.addresses.entry.take().filter(|(at, _)| {
-            *at >= headed && !facts.has(Role::Sub) && !facts.has(Role::Index) && start <= at + REACH
-        }) {
+        let (start, state) = (place.rows.0, &mut self.addresses);
+        state.is_open &= start <= state.last + REACH;
+        let is_titled =
+            |at, (own, line): &(usize, Heading)| *own > at && line.weight == Weight::Titled;
+        if let Some((at, entry)) = state.entry.take()
+            && start <= at + REACH
+            && !facts.has_any(&[Role::Index, Role::Sub])
+            && !state.lines_above(start).any(|line| is_titled(at, line))
+        {
             facts.fill(entry);
         }
-        let heading = self.pending(start);
+        let heading = state.pending(start);
         if let Some(cell) = facts.remove(Role::Index) {
-            let Some(key) =
-                index::whole(&cell.text).or_else(|| self.spreadsheet_index(&cell, &mut facts))
-            else {
+            let key = index::whole(&cell.text);
+            let Some(key) = key.or_else(|| self.spreadsheet_index(&cell, &mut facts)) else {
                 self.addresses.is_open = false;
                 return false;
             };
             let heading = heading.filter(|own| !place.is_list || own.key.index.covers(&key.index));
-            self.open(key, cell, heading, &mut facts, place);
+            self.open((key, cell), heading, &mut facts, place);
         } else if !self.continues(&facts, heading.as_ref(), place) {
             // A list of values under a heading is an example, unless it is a PDO's mapping.
-            let is_mapping = |own: &Heading| {
-                matches!(
-                    own.key.index,
-                    Index::Span(0x1600..0x1800 | 0x1A00..0x1C00, _)
-                )
-            };
+            let (mut place, is_example) = (*place, place.layout == Layout::Example);
+            let is_default = facts.has(Role::Default) && place.layout == Layout::Card;
             let may_open = |own: &Heading| {
                 facts.is_telling()
-                    || facts.has(Role::Sub) && (place.layout != Layout::Example || is_mapping(own))
-                    || facts.has(Role::Default)
-                        && place.layout == Layout::Card
-                        && own.weight >= Weight::Titled
+                    || facts.has(Role::Sub) && (!is_example || is_mapping(own))
+                    || is_default && own.weight >= Weight::Titled
             };
-            let Some(heading) = heading
-                .or_else(|| self.heading_below(place).filter(is_mapping))
-                .filter(may_open)
-            else {
+            let heading = heading.or_else(|| is_example.then(|| self.mapping_below(start))?);
+            let Some(heading) = heading.filter(may_open) else {
                 self.addresses.is_open &= !facts.is_telling();
                 return false;
             };
-            let layout = if place.layout == Layout::Example {
-                Layout::Rows
-            } else {
-                place.layout
-            };
+            if is_example {
+                place.layout = Layout::Rows;
+            }
             if heading.key.sub.is_some() && !facts.has(Role::Name) {
                 facts.add(Role::Name, heading.name.clone());
             }
             let key = described(&heading, &mut facts).unwrap_or(heading.key.clone());
             self.open(
-                key,
-                heading.name.clone(),
+                (key, heading.name.clone()),
                 Some(heading),
                 &mut facts,
-                &Place { layout, ..*place },
+                &place,
             );
         }
-        (self.addresses.last, self.addresses.has_indices) = (
-            place.rows.1,
-            place.has_indices && place.is_list && facts.has(Role::Sub),
-        );
+        self.addresses.last = place.rows.1;
+        self.addresses.has_indices = place.has_indices && place.is_list && facts.has(Role::Sub);
         let Some(record) = self.scan.records.last_mut() else {
             return false;
         };
         if facts.has(Role::Sub) || facts.has(Role::Access) && record.last().has(Role::Access) {
-            record.layout = if record.layout == Layout::Overview || place.layout == Layout::Rows {
-                Layout::Rows
-            } else {
-                record.layout
-            };
+            if record.is_overview() || place.layout == Layout::Rows {
+                record.layout = Layout::Rows;
+            }
             record.has_hex_subs |= place.has_hex_subs;
             record.entries.push(facts);
         } else {
@@ -298,148 +277,76 @@ impl Scanner<'_> {
         true
     }
 
-    /// The heading that the facts from this row on stand under, if no record has been made of it.
-    fn pending(&self, start: usize) -> Option<Heading> {
-        let state = &self.addresses;
-        let is_alive = |(at, own): &&(usize, Heading)| {
-            *at >= state.last
-                && start - at
-                    <= match own.weight {
-                        Weight::Bare => 3,
-                        Weight::Line => 30,
-                        _ => REACH,
-                    }
-        };
-        let before = state.lines[..state.lines.partition_point(|(at, _)| *at < start)]
-            .iter()
-            .rev();
-        let mut lines = before.take(30).filter(is_alive);
-        let section = state
-            .section
-            .as_ref()
-            .filter(|(at, _)| *at < start && start <= at + REACH);
-        // A line about another object does not displace the heading of its section, unless it is the table's own title.
-        let is_title = |(at, own): &&(usize, Heading)| {
-            section.is_none_or(|(first, outer)| {
-                at > first
-                    && start - at <= 3
-                    && (own.weight == Weight::Titled || outer.key.index.covers(&own.key.index))
-            })
-        };
-        let line = lines
-            .clone()
-            .filter(is_title)
-            .max_by_key(|(at, own)| (start - at <= 3, own.weight, *at))
-            .or_else(|| lines.find(is_title));
-        line.or(section).map(|(_, heading)| heading.clone())
-    }
-
-    /// A heading that a conversion has put under its list of values, where another heading follows it at once.
-    fn heading_below(&self, place: &Place) -> Option<Heading> {
-        let mut pairs = self.rows[place.rows.0..]
-            .windows(2)
-            .take(70)
-            .filter(|_| place.layout == Layout::Example);
-        heading::find(
-            &pairs
-                .find(|two| heading::is_section(&two[0]))
-                .filter(|two| heading::is_section(&two[1]))?[0],
-        )
+    /// The heading of a mapping that a conversion has put under its list of values, where another heading follows it at once.
+    fn mapping_below(&self, start: usize) -> Option<Heading> {
+        let mut pairs = self.rows[start..].windows(2).take(70);
+        let two = pairs.find(|two| heading::is_section(&two[0]))?;
+        heading::find(&two[0]).filter(|own| is_mapping(own) && heading::is_section(&two[1]))
     }
 
     /// Whether facts without an index can be the open record's own.
     fn continues(&self, facts: &Facts, heading: Option<&Heading>, place: &Place) -> bool {
-        let Some(record) = self.scan.records.last().filter(|_| {
-            self.addresses.is_open && (place.has_indices || !self.addresses.has_indices)
-        }) else {
+        let state = &self.addresses;
+        let is_open = state.is_open && (place.has_indices || !state.has_indices);
+        let Some(record) = self.scan.records.last().filter(|_| is_open) else {
             return false;
         };
         let (last, object) = (record.entries.last(), &record.object);
-        let is_near = place.rows.0 <= self.addresses.last + 3;
-        // A row of an overview is complete, and so is a variable with its access.
-        let kind = [Role::Kind, Role::Type]
-            .into_iter()
-            .find_map(|role| traits::kind(&object.get(role)?.text));
-        let is_done = record.layout == Layout::Overview
-            || object.has(Role::Access) && !kind.is_some_and(Kind::has_subs);
+        let distance = place.rows.0.saturating_sub(state.last);
+        let (is_near, is_headed) = (distance <= 3, heading.is_some());
+        let title = heading.filter(|own| own.weight == Weight::Titled);
         if !facts.has(Role::Sub) {
             let own = last.unwrap_or(object);
-            let repeats = |role: Role| {
-                facts
-                    .get(role)
-                    .zip(own.get(role))
-                    .is_some_and(|(new, old)| {
-                        role != Role::Type || own.has(Role::Access) || new.text != old.text
-                    })
-            };
+            let repeats = |role| facts.has(role) && own.has(role);
+            let is_same_type =
+                !own.has(Role::Access) && facts.text(Role::Type) == own.text(Role::Type);
+            let is_described =
+                last.is_some() || own.has_any(&[Role::Kind, Role::Access, Role::Default]);
+            let is_new = repeats(Role::Access)
+                || repeats(Role::Default)
+                || repeats(Role::Type) && !is_same_type
+                || facts.has(Role::Kind) && is_described;
             // An entry of a card may have lost the rows before its access.
-            let is_headless = last.is_some()
-                && is_near
-                && place.layout == Layout::Card
-                && !facts.has(Role::Type)
-                && facts.has(Role::Access)
-                && heading.is_none();
-            let is_new = [Role::Kind, Role::Type, Role::Access, Role::Default]
-                .into_iter()
-                .any(repeats)
-                || facts.has(Role::Kind)
-                    && (last.is_some() || own.has(Role::Access) || own.has(Role::Default));
-            let is_displaced = heading.is_some_and(|own| {
-                record.layout != Layout::Card
-                    || own.weight == Weight::Titled && !record.all().any(Facts::is_telling)
-            });
+            let is_headless =
+                place.layout == Layout::Card && facts.has(Role::Access) && !facts.has(Role::Type);
+            let is_displaced =
+                is_headed && !record.is_card() || title.is_some() && !record.is_telling();
             // A default or a range on its own belongs only to what has just been described.
-            let is_stray = !facts.is_telling() && place.rows.0 > self.addresses.last + 30;
-            return is_headless
-                || !is_stray
-                    && !is_new
-                    && !is_displaced
-                    && (record.layout != Layout::Overview || is_near);
+            let is_stray = distance > 30 && !facts.is_telling() || !is_near && record.is_overview();
+            return is_headless && last.is_some() && is_near && !is_headed
+                || !is_stray && !is_new && !is_displaced;
         }
-        match (last.and_then(Facts::subs), facts.subs()) {
-            _ if heading
-                .is_some_and(|own| own.weight == Weight::Titled && own.name.text.is_empty()) =>
-            {
-                false
+        // A row of an overview is complete, and so is a variable with its access.
+        let kind = traits::kind(object.text(Role::Kind)).or(traits::kind(object.text(Role::Type)));
+        let is_done =
+            record.is_overview() || object.has(Role::Access) && !kind.is_some_and(Kind::has_subs);
+        let is_example = place.layout == Layout::Example;
+        match last.and_then(Facts::subs).zip(facts.subs()) {
+            _ if heading.is_some_and(Heading::is_address) => false,
+            Some((last, next)) if is_example => is_near && last.last.is_before(next.first),
+            Some((subs, next)) => {
+                let (first, next) = (subs.first.rank(), next.first.rank());
+                let restarts =
+                    next <= first.min(1) && (next == 0 || subs.last.rank() > 1 || is_headed);
+                // A table that starts at 1 is a new object's, under that one's title or after a variable.
+                let is_other = title.is_some_and(|own| own.key.index != record.index)
+                    || last.is_some_and(Facts::is_variable) && (is_headed || !is_near);
+                let ascends = !is_headed || next > first || subs.last == Digits::Count;
+                !restarts && (place.has_indices || ascends && !(next <= 1 && is_other))
             }
-            _ if place.layout == Layout::Example => last
-                .and_then(Facts::subs)
-                .zip(facts.subs())
-                .is_some_and(|(last, next)| is_near && last.last.is_before(next.first)),
-            // A table that starts at 1 is a new object's, under that one's title or after a variable.
-            (Some(_), Some(next))
-                if !place.has_indices
-                    && next.first.rank() <= 1
-                    && (heading.is_some_and(|own| {
-                        own.weight == Weight::Titled && own.key.index != record.index
-                    }) || last.is_some_and(Facts::is_variable)
-                        && (heading.is_some() || !is_near)) =>
-            {
-                false
+            None if is_example => false,
+            None if last.is_none() && is_done && !place.has_indices => {
+                !is_headed
+                    && (!object.has(Role::Default) || is_near && kind != Some(Kind::Variable))
             }
-            (Some(last), Some(next)) => {
-                let restarts = next.first.rank() <= last.first.rank().min(1)
-                    && (next.first.rank() == 0 || last.last.rank() > 1 || heading.is_some());
-                !restarts
-                    && (place.has_indices
-                        || heading.is_none()
-                        || next.first.rank() > last.first.rank()
-                        || last.last == Digits::Count)
-            }
-            (None, _) if last.is_none() && is_done && !place.has_indices => {
-                heading.is_none()
-                    && (is_near || !object.has(Role::Default))
-                    && (kind != Some(Kind::Variable) || !object.has(Role::Default))
-            }
-            _ => true,
+            None => true,
         }
     }
 
-    /// Starts the record of an address, unless the open one goes on.
+    /// Starts the record of an address that is printed in a cell, unless the open one goes on.
     fn open(
         &mut self,
-        key: Key,
-        cell: Cell,
+        (key, cell): (Key, Cell),
         heading: Option<Heading>,
         facts: &mut Facts,
         place: &Place,
@@ -449,103 +356,61 @@ impl Scanner<'_> {
         if let Some(sub) = key.sub.filter(|_| !facts.has(Role::Sub)) {
             facts.add(Role::Sub, cell.with(sub));
         }
-        let state = &mut self.addresses;
-        state.section.take_if(|_| heading.is_some());
-        let goes_on = |record: &&mut Record| {
-            let rank = |facts: &Facts| facts.subs().map(|subs| subs.first.rank());
-            let is_stub = !record.all().any(Facts::is_telling) && record.entries.is_empty();
-            let is_later = record.layout != Layout::Overview
-                && record.entries.last().and_then(rank) < rank(facts);
-            record.index == key.index
-                && (is_stub || is_later)
-                && (record.layout == Layout::Example) == (place.layout == Layout::Example)
-        };
-        if let Some(record) = self
-            .scan
-            .records
-            .last_mut()
-            .filter(|_| state.is_open)
-            .filter(goes_on)
-        {
-            record.has_hex_subs |= has_hex_subs;
-            return;
+        self.addresses.section.take_if(|_| heading.is_some());
+        if let Some(record) = self.open_record().filter(|own| own.index == key.index) {
+            let is_stub = record.entries.is_empty() && !record.is_telling();
+            let is_later = record.entries.last().and_then(Facts::rank) < facts.rank();
+            let is_like = (record.layout == Layout::Example) == (place.layout == Layout::Example);
+            if is_like && (is_stub || is_later && !record.is_overview()) {
+                record.has_hex_subs |= has_hex_subs;
+                return;
+            }
         }
-        state.is_open = true;
-        let before = self.rows[..place.rows.0].iter().rev().take(PROSE_LINES);
-        let is_pattern = !matches!(key.index, Index::Span(..)) && place.layout != Layout::Overview;
-        let mut lines: Vec<_> = before
-            .take_while(|row| is_pattern && !heading::is_section(row))
-            .map(|row| row.joined().text)
-            .collect();
-        lines.reverse();
-        let (index, layout, prose, object, entries) = (
-            key.index,
-            place.layout,
-            lines.join(" "),
-            Facts::default(),
-            Vec::new(),
-        );
+        self.addresses.is_open = true;
+        let is_pattern = key.index.first().is_none() && place.layout != Layout::Overview;
+        let lines = if is_pattern { PROSE_LINES } else { 0 };
+        let above = self.rows[..place.rows.0].iter().rev().take(lines);
+        let lines = streak(above, |row| !heading::is_section(row));
+        let prose = &self.rows[place.rows.0 - lines..place.rows.0];
         self.scan.records.push(Record {
-            index,
+            index: key.index,
             cell,
-            layout,
+            layout: place.layout,
             heading,
-            prose,
+            prose: prose.iter().flat_map(Row::texts).join(" "),
             has_hex_subs,
-            object,
-            entries,
+            object: Facts::default(),
+            entries: Vec::new(),
         });
     }
 
     /// The index that a spreadsheet has made a number: 2000 may have been typed as `2E03` or as `20E2`.
-    fn spreadsheet_index(&self, cell: &Cell, facts: &mut Facts) -> Option<Key> {
-        let number = number::whole(&cell.text)
-            .filter(|_| cell.text.contains("E+") || cell.text.len() == 5)?;
-        let typed = |(digits, exponent): (i128, u32)| {
+    fn spreadsheet_index(&self, Cell { text, .. }: &Cell, facts: &mut Facts) -> Option<Key> {
+        let number = number::whole(text).filter(|_| text.contains("E+") || text.len() == 5)?;
+        let typed = |(exponent, digits): (u32, i128)| {
+            let width = if digits < 10 { 2 } else { 1 };
             (digits * 10_i128.pow(exponent) == number)
-                .then(|| format!("{digits}E{exponent:00$}", if digits < 10 { 2 } else { 1 }))
+                .then(|| hex(&format!("{digits}E{exponent:0width$}")))?
         };
-        let all = (0..20)
-            .flat_map(|exponent| (1..100).map(move |digits| (digits, exponent)))
-            .filter_map(typed);
-        let last = self
-            .scan
-            .records
-            .last()
-            .and_then(|record| record.index.single())
-            .unwrap_or(0);
-        let index = all
-            .filter_map(|text| u16::from_str_radix(&text, 16).ok())
-            .min_by_key(|index| index.wrapping_sub(last))?;
-        facts.doubt = Some((
-            "doubtful-value",
-            format!(
-                "a spreadsheet has made the number {number} of this index, which is read as {index:04X}h"
-            ),
-        ));
-        Some(Key {
-            index: Index::Span(index, index),
-            sub: None,
-            is_marked: true,
-        })
+        let all = (0..20).cartesian_product(1..100).filter_map(typed);
+        let last = self.scan.records.last().and_then(|own| own.index.single());
+        let index = all.min_by_key(|index| index.wrapping_sub(last.unwrap_or(0)))?;
+        let index = Index::Span(index, index);
+        let message = format!(
+            "a spreadsheet has made the number {number} of this index, which is read as {index}"
+        );
+        facts.doubt = Some(("doubtful-value", message));
+        index::whole(&index.to_string())
     }
 }
 
 /// The index that a card's description gives, where its title has another one without a sign of hex.
 fn described(heading: &Heading, facts: &mut Facts) -> Option<Key> {
-    let text = &facts
-        .get(Role::Description)
-        .filter(|_| !heading.key.is_marked)?
-        .text;
-    let (key, _) = index::mentioned(text).next().filter(|(key, range)| {
-        range.start < 20 && text[range.end..].starts_with(':') && key.index != heading.key.index
-    })?;
-    facts.doubt = Some((
-        "index-mismatch",
-        format!(
-            "the title says {} and the description says {}, which is used",
-            heading.key.index, key.index
-        ),
-    ));
+    let (text, title) = (facts.text(Role::Description), &heading.key.index);
+    let (key, range) = (!heading.key.is_marked).then(|| index::mentioned(text).next())??;
+    let own = &key.index;
+    (range.start < 20 && text[range.end..].starts_with(':') && own != title).then_some(())?;
+    let message = format!("the title says {title} and the description says {own}, which is used");
+    facts.doubt = Some(("index-mismatch", message));
     Some(key)
 }

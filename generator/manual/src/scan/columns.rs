@@ -2,9 +2,11 @@
 
 use crate::cell::range::{self, Range};
 use crate::cell::role::Role;
-use crate::cell::{digits, index, is_blank, is_ditto, is_ellipsis, number, sub, traits};
-use crate::document::{Cell, Cover, Row, Shape};
+use crate::cell::{digits, index, is_blank, is_digits, is_ditto, is_ellipsis, number, sub, traits};
+use crate::document::{Cell, Row};
+use crate::tally::{count, share};
 use crate::vocabulary::{BASES, BUS, KEYWORDS};
+use itertools::Itertools;
 use od_model::Access;
 
 /// How many of its first rows tell what a column holds.
@@ -39,11 +41,6 @@ pub(super) struct Columns {
     pub(super) unknown: Vec<usize>,
 }
 
-/// The share of texts that pass a test; 0 of none.
-pub(super) fn share(texts: &[&str], test: impl Fn(&str) -> bool) -> f32 {
-    texts.iter().filter(|text| test(text)).count() as f32 / texts.len().max(1) as f32
-}
-
 /// A column while its role is being found.
 struct Column<'a> {
     hint: Option<Role>,
@@ -52,318 +49,253 @@ struct Column<'a> {
 }
 
 impl Column<'_> {
+    fn any(&self, test: impl Fn(&str) -> bool) -> bool {
+        self.texts.iter().any(|text| test(text))
+    }
+
     /// How far its cells show a role.
     fn shows(&self, role: Role) -> f32 {
         let takes = |role: Role| share(&self.texts, |text| role.takes(text));
-        let own = takes(role);
+        let (own, is_hinted) = (takes(role), self.hint.is_some());
+        let or_code = |text: &str| role.takes(text) || Role::Kind.takes(text);
         // One column may hold an object's code or index in its first row, and the types or sub-indices under that.
         match role {
             _ if own == 0.0 => 0.0,
-            Role::Type | Role::Sub => share(&self.texts, |text| {
-                role.takes(text) || Role::Kind.takes(text)
-            }),
-            Role::Index
-                if self.hint.is_some()
-                    || self
-                        .texts
-                        .iter()
-                        .any(|text| index::whole(text).is_some_and(|key| key.is_marked)) =>
-            {
-                own + 0.9 * takes(Role::Sub)
-            }
+            Role::Type | Role::Sub => share(&self.texts, or_code),
+            Role::Index if is_hinted || self.any(index::is_marked) => own + 0.9 * takes(Role::Sub),
             // A column of `R` and `C` holds accesses only if its heading or a longer word says so.
-            Role::Access
-                if self.hint.is_none()
-                    && self
-                        .texts
-                        .iter()
-                        .all(|text| text.len() == 1 || !role.takes(text)) =>
-            {
-                0.0
-            }
+            Role::Access if !is_hinted && !self.any(|own| own.len() > 1 && role.takes(own)) => 0.0,
             _ => own,
         }
     }
 
-    fn score(&self, role: Role, at: usize, roles: &[Role]) -> f32 {
-        let before = |other: Role| roles[..at].contains(&other);
-        let after = |other: Role| roles[at..].contains(&other);
-        let is_left = !before(Role::Type) && !before(Role::Access);
-        // Numbers and ticks look alike in many roles, so that their place or their sequence must speak for them too.
-        // Sub-indices may stand under their object's code.
-        let is_under_code = role == Role::Sub
-            && self.hint == Some(Role::Kind)
-            && self.texts.iter().any(|text| traits::kind(text).is_none());
-        let is_plausible = match role {
+    /// Numbers and ticks look alike in many roles, so that their place or their sequence must speak for them too.
+    fn is_plausible(&self, role: Role, before: &[Role], after: &[Role]) -> bool {
+        let is_left = !before.iter().any(|own| own.is_trait());
+        match (role, self.hint) {
             _ if self.hint == Some(role) => true,
-            Role::Index => {
-                self.hint != Some(Role::Other)
-                    && (is_left
-                        || self.texts.len() > 2 && self.is_ascending()
-                        || self.texts.iter().any(|text| BUS.split(text).is_some()))
-                    && !self.is_numbers()
+            (Role::Index, Some(Role::Other | Role::Default | Role::Value)) => false,
+            (Role::Index, Some(Role::Range | Role::Low | Role::High)) => false,
+            (Role::Index, _) => {
+                let indices = self
+                    .texts
+                    .iter()
+                    .flat_map(|own| index::whole(own)?.index.single());
+                is_left
+                    || self.texts.len() > 2 && indices.is_sorted()
+                    || self.any(|text| BUS.is_within(text))
             }
-            Role::Sub => {
-                self.hint
-                    .is_none_or(|hint| matches!(hint, Role::Index | Role::Kind | Role::Object))
-                    && is_left
-                    && self
-                        .texts
-                        .iter()
-                        .any(|text| text.contains(char::is_numeric))
-                    && !after(Role::Index)
-                    && (at < 2
-                        || roles[at - 1] == Role::Index
-                        || self
-                            .texts
-                            .iter()
-                            .any(|text| sub::read(text).is_some_and(|subs| subs.first.rank() == 0)))
+            (Role::Sub, None | Some(Role::Index | Role::Kind | Role::Object)) => {
+                let is_zero = |text: &str| sub::read(text).is_some_and(|own| own.first.rank() == 0);
+                let is_placed = before.len() < 2 || before.ends_with(&[Role::Index]);
+                is_left
+                    && !after.contains(&Role::Index)
+                    && self.any(|text| text.contains(char::is_numeric))
+                    && (is_placed || self.any(is_zero))
             }
-            Role::Pdo => {
-                self.hint.is_none()
-                    && !is_left
-                    && self
-                        .texts
-                        .iter()
-                        .any(|text| text.len() > 3 && text.to_lowercase().contains("pdo"))
+            (Role::Pdo, None) => {
+                !is_left && self.any(|own| own.len() > 3 && own.to_lowercase().contains("pdo"))
             }
+            (Role::Sub | Role::Pdo, _) => false,
             _ => true,
-        };
-        let heading = match self.hint {
-            // Of two columns of addresses, the one in hex under the word "index" is that of CANopen.
-            Some(hint) if hint == role => {
-                NAMED + 0.02 * KEYWORDS.within(self.heading).count() as f32
-                    - 0.1 * f32::from(BASES.within(self.heading).any(|base| base == 10))
-            }
-            Some(_) if is_under_code => NAMED + 0.01,
-            Some(Role::Sub)
-                if role == Role::Index
-                    && !roles.contains(&Role::Index)
-                    && self
-                        .texts
-                        .iter()
-                        .any(|text| index::whole(text).is_some_and(|key| key.is_marked)) =>
-            {
-                NAMED
-            }
-            None | Some(Role::Object) => 0.0,
-            Some(_) => -DENIED,
-        };
-        if is_plausible {
-            self.shows(role) + heading
-        } else {
-            0.0
         }
     }
 
-    fn is_numbers(&self) -> bool {
-        matches!(
-            self.hint,
-            Some(Role::Default | Role::Value | Role::Range | Role::Low | Role::High)
-        )
-    }
-
-    fn is_ascending(&self) -> bool {
-        self.texts
-            .iter()
-            .filter_map(|text| index::whole(text)?.index.single())
-            .is_sorted()
+    fn score(&self, role: Role, at: usize, roles: &[Role]) -> f32 {
+        if !self.is_plausible(role, &roles[..at], &roles[at..]) {
+            return 0.0;
+        }
+        let heading = match (self.hint, role) {
+            // Of two columns of addresses, the one in hex under the word "index" is that of CANopen.
+            (Some(hint), _) if hint == role => {
+                NAMED + 0.02 * KEYWORDS.within(self.heading).count() as f32
+                    - 0.1 * f32::from(BASES.within(self.heading).contains(&10))
+            }
+            // Sub-indices may stand under their object's code.
+            (Some(Role::Kind), Role::Sub) if self.any(|own| traits::kind(own).is_none()) => {
+                NAMED + 0.01
+            }
+            (Some(Role::Sub), Role::Index)
+                if !roles.contains(&role) && self.any(index::is_marked) =>
+            {
+                NAMED
+            }
+            (None | Some(Role::Object), _) => 0.0,
+            _ => -DENIED,
+        };
+        self.shows(role) + heading
     }
 
     /// Whether it counts the rows, as a running number or another bus's address does.
     fn is_counting(&self) -> bool {
-        let numbers: Vec<_> = self
+        let numbers = Vec::from_iter(self.texts.iter().filter_map(|text| number::whole(text)));
+        let steps = count(numbers.windows(2), |two| two[1] == two[0] + 1);
+        numbers.len() > 3 && steps * 4 > numbers.len() * 3
+    }
+
+    /// Whether the bare numbers in a column of indices are decimal.
+    fn is_decimal(&self) -> bool {
+        let indices = self
             .texts
             .iter()
-            .filter_map(|text| number::whole(text))
-            .collect();
-        numbers.len() > 3
-            && numbers
-                .windows(2)
-                .filter(|two| two[1] == two[0] + 1)
-                .count()
-                * 4
-                > numbers.len() * 3
+            .filter(|text| Role::Index.takes(text) || text.len() == 5);
+        let numbers: Option<Vec<u16>> = indices.map(|text| text.parse().ok()).collect();
+        let looks_so =
+            |all: Vec<_>| all.starts_with(&[0x1000]) || all.iter().any(|own| *own > 9999);
+        let base = BASES.within(self.heading).next();
+        base.map_or(numbers.is_some_and(looks_so), |base| base == 10)
     }
 }
 
 impl Columns {
     /// The roles of a table's columns. `hints` has the role that each heading suggests.
-    pub(super) fn find(headings: Vec<Cell>, hints: &[Option<Role>], body: &[Row]) -> Self {
-        let rows: Vec<_> = body
+    pub(super) fn find(headings: &[Cell], hints: &[Option<Role>], body: &[Row]) -> Self {
+        let rows = body
             .iter()
-            .filter(|row| row.shape == Shape::Grid && row.lone().is_none())
-            .take(SAMPLE)
-            .collect();
+            .filter(|row| row.is_grid() && row.lone().is_none());
+        let rows = rows.take(SAMPLE).collect_vec();
         let width = rows
             .iter()
-            .map(|row| width(row))
-            .max()
-            .unwrap_or(0)
-            .max(hints.len());
+            .map(|row| row.width())
+            .fold(hints.len(), usize::max);
+        let says_something = |text: &&str| !is_blank(text) && !is_ditto(text) && !is_ellipsis(text);
         let column = |at: usize| {
-            let cells = rows
-                .iter()
-                .filter_map(|row| row.cells.get(at))
-                .filter(|cell| cell.cover == Cover::Own);
-            let texts = cells
-                .map(|cell| cell.text.as_str())
-                .filter(|text| !is_blank(text) && !is_ditto(text) && !is_ellipsis(text));
+            let cells = rows.iter().filter_map(|row| row.cells.get(at));
+            let texts = cells.filter(|cell| cell.is_own()).map(|cell| &*cell.text);
             Column {
                 hint: hints.get(at).copied().flatten(),
                 heading: headings.get(at).map_or("", |cell| &cell.text),
-                texts: texts.collect(),
+                texts: texts.filter(says_something).collect(),
             }
         };
-        let all: Vec<_> = (0..width).map(column).collect();
-        let mut roles = vec![Role::Other; width];
+        let all = (0..width).map(column).collect_vec();
+        let mut columns = Self::with_roles(&vec![Role::Other; width]);
+        columns.headings[..headings.len()].clone_from_slice(headings);
         for role in SHOWN {
-            // A column of ranges may name types, and is theirs only if no other has any.
-            let free = (0..width).rev().filter(|at| {
-                roles[*at] == Role::Other
-                    && !(role == Role::Type && all[*at].hint == Some(Role::Range))
-            });
-            let scores =
-                free.map(|at| (all[at].score(role, at, &roles), at))
-                    .filter(|(score, at)| {
-                        let is_rival = |other: &Role| {
-                            *other != role
-                                && !roles.contains(other)
-                                && all[*at].score(*other, *at, &roles) > *score
-                        };
-                        *score >= ENOUGH && !SHOWN.iter().any(is_rival)
-                    });
+            let roles = &mut columns.roles;
+            let score = |at: usize| {
+                // A column of ranges may name types, and is theirs only if no other has any.
+                let is_ranges = role == Role::Type && all[at].hint == Some(Role::Range);
+                (roles[at] == Role::Other && !is_ranges).then_some(())?;
+                let own = all[at].score(role, at, roles);
+                let mut rivals = SHOWN
+                    .iter()
+                    .filter(|other| **other != role && !roles.contains(other));
+                (own >= ENOUGH && rivals.all(|other| all[at].score(*other, at, roles) <= own))
+                    .then_some((own, at))
+            };
+            let scores = (0..width).rev().filter_map(score);
             if let Some((_, at)) = scores.max_by(|a, b| a.0.total_cmp(&b.0)) {
                 roles[at] = role;
             }
         }
-        let mut columns = Self {
-            roles,
-            ..Self::default()
-        };
         columns.name_the_rest(&all, &rows);
-        if let Some(own) = columns.position(Role::Index).map(|at| &all[at]) {
-            let numbers: Option<Vec<u16>> = own
-                .texts
-                .iter()
-                .filter(|text| Role::Index.takes(text) || text.len() == 5)
-                .map(|text| text.parse().ok())
-                .collect();
-            let looks_decimal = numbers.is_some_and(|all| {
-                all.first() == Some(&0x1000) || all.iter().any(|number| *number > 9999)
-            });
+        columns.guess_numbers(&rows);
+        if let Some(at) = columns.position(Role::Index) {
             // Bare digits under an unknown heading may as well be another bus's registers.
-            let is_guess = own.hint.is_none()
-                && own.texts.iter().all(|text| digits(text).1.is_empty())
-                && !columns.has(Role::Sub);
-            columns
-                .unknown
-                .extend(columns.position(Role::Index).filter(|_| is_guess));
-            columns.is_decimal = BASES
-                .within(own.heading)
-                .next()
-                .map_or(looks_decimal, |base| base == 10);
+            let is_bare = all[at].hint.is_none() && !all[at].any(|text| !is_digits(text));
+            let is_guess = is_bare && !columns.has(Role::Sub);
+            columns.unknown.extend(is_guess.then_some(at));
+            columns.is_decimal = all[at].is_decimal();
         }
-        columns.headings = headings;
-        columns.headings.resize(width, Cell::default());
         columns
+    }
+
+    /// Columns without headings.
+    pub(super) fn with_roles(roles: &[Role]) -> Self {
+        Self {
+            roles: roles.into(),
+            headings: vec![Cell::default(); roles.len()],
+            ..Self::default()
+        }
     }
 
     /// The columns of rows that go on with this table on a page where the columns lie otherwise. They keep their order.
     pub(super) fn moved(&self, body: &[Row]) -> Self {
-        let width = body.iter().map(width).max().unwrap_or(0);
-        let (mut hints, mut headings, mut next) =
-            (vec![None; width], vec![Cell::default(); width], 0);
+        let (width, mut next) = (body.iter().map(Row::width).max().unwrap_or(0), 0);
+        let (mut hints, mut headings) = (vec![None; width], vec![Cell::default(); width]);
         for (role, heading) in self.roles.iter().zip(&self.headings) {
+            let suits =
+                |text: &str| role.takes(text) && (!role.is_prose() || !Role::Type.takes(text));
             let shows = |at: &usize| {
-                let cells = body
-                    .iter()
-                    .take(SAMPLE)
-                    .filter_map(|row| row.cells.get(*at))
-                    .map(|cell| cell.text.as_str());
-                share(
-                    &cells.filter(|text| !is_blank(text)).collect::<Vec<_>>(),
-                    |text| role.takes(text) && (!role.is_prose() || !Role::Type.takes(text)),
-                ) > 0.5
+                let rows = body.iter().take(SAMPLE);
+                let texts = rows.filter_map(|row| Some(&*row.cells.get(*at)?.text));
+                share(&texts.filter(|text| !is_blank(text)).collect_vec(), suits) > 0.5
             };
             if let Some(at) = (next..width).take(3).find(shows) {
                 (hints[at], headings[at], next) = (Some(*role), heading.clone(), at + 1);
             }
         }
-        Self::find(headings, &hints, body)
+        Self::find(&headings, &hints, body)
     }
 
     /// Gives the other columns the roles of their headings, and those without one the roles that are left.
     fn name_the_rest(&mut self, all: &[Column<'_>], rows: &[&Row]) {
         for (at, column) in all.iter().enumerate() {
-            let is_tick = matches!(
+            let is_one_way = matches!(
                 traits::access(column.heading),
                 Some(Access::Ro | Access::Wo)
-            ) && column.shows(Role::Access) == 0.0;
-            let role = match column.hint {
-                _ if is_tick => Role::Access,
+            );
+            self.roles[at] = match column.hint {
+                _ if is_one_way && column.shows(Role::Access) == 0.0 => Role::Access,
                 _ if self.roles[at] != Role::Other => continue,
-                Some(Role::Pdo) if is_direction(column.heading) => Role::Pdo,
-                Some(role)
-                    if !role.is_strict()
-                        && !matches!(role, Role::Object | Role::Value)
-                        && !self.has(role) =>
+                // A table may have a column for each direction, such as `RxPDO`.
+                Some(Role::Pdo)
+                    if column.heading.len() > 3 && traits::is_mappable(column.heading) =>
                 {
-                    role
+                    Role::Pdo
                 }
-                _ => continue,
+                None | Some(Role::Object | Role::Value) => continue,
+                Some(role) if role.is_strict() || self.has(role) => continue,
+                Some(role) => role,
             };
-            self.roles[at] = role;
         }
         for (at, column) in all.iter().enumerate() {
+            let (before, shows) = (&self.roles[..at], |role| column.shows(role));
             let choices: &[Role] = match column.hint {
-                _ if self.roles[at] != Role::Other => &[],
+                _ if self.roles[at] != Role::Other => continue,
                 Some(Role::Value) => &[Role::Default, Role::Range],
                 Some(Role::Object) => &[Role::Name, Role::Description],
+                Some(_) => continue,
                 None if share(&column.texts, is_span) > 0.7 => &[Role::Range],
-                None if column.shows(Role::Unit) > 0.7 && column.shows(Role::Default) < 0.5 => {
-                    &[Role::Unit]
-                }
-                None if column.shows(Role::Default) > 0.6 => {
-                    let is_right = self.roles[..at]
-                        .iter()
-                        .any(|role| matches!(role, Role::Type | Role::Access));
-                    self.unknown.extend(
-                        (is_right && !column.is_counting() && !self.is_size(at, rows))
-                            .then_some(at),
-                    );
-                    &[]
+                None if shows(Role::Unit) > 0.7 && shows(Role::Default) < 0.5 => &[Role::Unit],
+                None if shows(Role::Default) > 0.6 => {
+                    let is_right = before.iter().any(|role| role.is_trait());
+                    let is_unknown = is_right && !column.is_counting() && !self.is_size(at, rows);
+                    self.unknown.extend(is_unknown.then_some(at));
+                    continue;
                 }
                 // After the description comes a maker's own code rather than a name.
-                None if self.roles[..at].contains(&Role::Description) => &[],
-                None if column.shows(Role::Name) > 0.7 && column.shows(Role::Pdo) < 0.5 => {
-                    &[Role::Name, Role::Description]
-                }
-                _ => &[],
+                None if before.contains(&Role::Description) => continue,
+                None if shows(Role::Name) <= 0.7 || shows(Role::Pdo) >= 0.5 => continue,
+                None => &[Role::Name, Role::Description],
             };
             if let Some(role) = choices.iter().find(|role| !self.has(**role)) {
                 self.has_values |= *role == Role::Default;
                 self.roles[at] = *role;
             }
         }
-        self.unknown
-            .retain(|_| !self.roles.contains(&Role::Default));
+    }
+
+    /// Finds the defaults among the columns of numbers whose headings are unknown.
+    fn guess_numbers(&mut self, rows: &[&Row]) {
         let number =
             |row: &Row, at: usize| Some(number::with_remarks(&row.cells.get(at)?.text)?.real());
         let is_ordered = |order: &[usize; 3]| {
-            rows.iter()
-                .all(|row| order.iter().filter_map(|at| number(row, *at)).is_sorted())
+            let ascends = |row| order.iter().filter_map(|at| number(row, *at)).is_sorted();
+            rows.iter().all(|row| ascends(row))
         };
         match self.unknown[..] {
+            _ if self.has(Role::Default) => self.unknown.clear(),
             [only] => self.roles[only] = Role::Default,
             // Of three, the default lies between the limits in every row.
             [a, b, c] => {
-                if let Some([low, default, high]) = [[a, b, c], [a, c, b], [b, a, c]]
+                let order = [[a, b, c], [a, c, b], [b, a, c]]
                     .into_iter()
-                    .find(is_ordered)
-                {
-                    (self.roles[low], self.roles[default], self.roles[high]) =
-                        (Role::Low, Role::Default, Role::High);
+                    .find(is_ordered);
+                let roles = [Role::Low, Role::Default, Role::High];
+                for (at, role) in order.into_iter().flatten().zip(roles) {
+                    self.roles[at] = role;
                 }
             }
             _ => {}
@@ -373,9 +305,9 @@ impl Columns {
     /// Whether a column has the bits or bytes of each row's type.
     fn is_size(&self, at: usize, rows: &[&Row]) -> bool {
         let agrees = |row: &&Row| {
-            let bits =
-                traits::data_type(&row.cells.get(self.position(Role::Type)?)?.text)?.bits()?;
-            Some([bits, bits / 8].contains(&digits(&row.cells.get(at)?.text).0.parse().ok()?))
+            let data_type = traits::data_type(&row.cells.get(self.position(Role::Type)?)?.text)?;
+            let size = digits(&row.cells.get(at)?.text).0.parse().ok()?;
+            Some([data_type.bits()?, data_type.bits()? / 8].contains(&size))
         };
         rows.iter().filter_map(agrees).count() > 2 && rows.iter().filter_map(agrees).all(|own| own)
     }
@@ -388,26 +320,23 @@ impl Columns {
         self.roles.contains(&role)
     }
 
+    /// Whether it has an index or a sub-index.
+    pub(super) fn is_keyed(&self) -> bool {
+        self.roles.iter().any(|role| role.is_key())
+    }
+
+    /// Whether it has a type or an access.
+    pub(super) fn is_typed(&self) -> bool {
+        self.roles.iter().any(|role| role.is_trait())
+    }
+
     /// Whether the heading of a role's column says that its numbers are hex.
     pub(super) fn is_hex(&self, role: Role) -> bool {
-        self.position(role)
-            .is_some_and(|at| BASES.within(&self.headings[at].text).any(|base| base == 16))
+        let heading = self.position(role).map_or("", |at| &self.headings[at].text);
+        BASES.within(heading).contains(&16)
     }
 }
 
 fn is_span(text: &str) -> bool {
     matches!(range::read(text).0, Range::Items(items) if items.iter().any(|(low, high)| low != high))
-}
-
-/// Whether a heading is `RxPDO` or the like, of which a table may have two.
-fn is_direction(heading: &str) -> bool {
-    heading.len() > 3 && traits::mappable(heading) == Some(true)
-}
-
-/// The columns of a row, but for the empty ones at its end.
-pub(super) fn width(row: &Row) -> usize {
-    row.cells
-        .iter()
-        .rposition(|cell| !cell.text.is_empty())
-        .map_or(0, |last| last + 1)
 }

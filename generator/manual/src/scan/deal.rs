@@ -6,6 +6,7 @@ use crate::cell::{formula, is_blank, is_nothing, number, starts_with_digit, trai
 use crate::document::Cell;
 use crate::record::Facts;
 use crate::vocabulary::REMARKS;
+use itertools::Itertools;
 
 /// What words cost in a column of numbers: as much as a number gains, so that none is cut from a name.
 const STRAY: i32 = -3;
@@ -33,13 +34,8 @@ pub(super) fn fit(role: Role, text: &str) -> Option<i32> {
         Role::Range => match range::read(text).0 {
             Range::Items(items) if items.len() == 1 && items[0].0 == items[0].1 => 2,
             Range::Items(_) => 5,
-            _ if traits::data_type(text).is_some() => 2,
-            _ if range::table(text).is_some()
-                && number::whole(text.rsplit(' ').next()?).is_some()
-                && text.len() < 16 =>
-            {
-                5
-            }
+            _ if traits::is_type(text) => 2,
+            _ if is_reference(text) => 5,
             _ if is_nothing(text) || REMARKS.is_within(text) && text.split(' ').count() <= 3 => 1,
             _ => STRAY,
         },
@@ -50,17 +46,20 @@ pub(super) fn fit(role: Role, text: &str) -> Option<i32> {
     })
 }
 
+/// Whether a text is as short as `See Table 5`, and ends with its number.
+fn is_reference(text: &str) -> bool {
+    let last = text.rsplit(' ').next().and_then(number::whole);
+    text.len() < 16 && last.is_some() && range::table(text).is_some()
+}
+
 /// The best way to deal the pieces out to the columns in order, and its score. A column may stay empty, and takes at
 /// most `run` pieces, unless words are dealt to one of prose.
 pub(super) fn deal(roles: &[Role], pieces: &[Cell], run: usize) -> Option<(i32, Facts)> {
     let count = pieces.len().min(MAX_PIECES);
     // What is past the limit stays with the last piece.
     let text = |from: usize, to: usize| {
-        pieces[from..if to == count { pieces.len() } else { to }]
-            .iter()
-            .map(|piece| piece.text.as_str())
-            .collect::<Vec<_>>()
-            .join(" ")
+        let own = &pieces[from..if to == count { pieces.len() } else { to }];
+        own.iter().map(|piece| &piece.text).join(" ")
     };
     // For each column and each number of pieces dealt so far: the score, and where that column's own start.
     let mut table = vec![vec![None; count + 1]];
@@ -72,22 +71,12 @@ pub(super) fn deal(roles: &[Role], pieces: &[Cell], run: usize) -> Option<(i32, 
             _ if role.is_prose() => count,
             _ => run,
         };
-        let starts: Vec<_> = table[at]
-            .iter()
-            .enumerate()
-            .filter_map(|(from, best)| Some((from, (*best)?.0)))
-            .collect();
-        let mut next = vec![None; count + 1];
-        starts
-            .iter()
-            .for_each(|(from, score)| next[*from] = Some((*score, *from)));
-        for (from, score) in starts {
-            for (to, best) in next
-                .iter_mut()
-                .enumerate()
-                .take(from + longest + 1)
-                .skip(from + 1)
-            {
+        let before = &table[at];
+        // A column that stays empty keeps the score, and wins a tie.
+        let empty = |(to, best): (_, &Option<(i32, _)>)| Some(((*best)?.0, to));
+        let mut next = before.iter().enumerate().map(empty).collect_vec();
+        for (score, from) in next.clone().into_iter().flatten() {
+            for (to, best) in (from + 1..).zip(&mut next[from + 1..]).take(longest) {
                 let own = fit(*role, &text(from, to)).map(|own| score + own);
                 if own > best.map(|(score, _)| score) {
                     *best = own.map(|own| (own, from));
@@ -107,23 +96,15 @@ pub(super) fn deal(roles: &[Role], pieces: &[Cell], run: usize) -> Option<(i32, 
     }
     facts.is_loose = run > 1;
     // With the cells between them empty, a number after a name is rather its end than a value.
-    let between = roles
-        .iter()
-        .skip_while(|role| **role != Role::Name)
-        .take_while(|role| **role != Role::Default);
-    let is_parted = between
-        .clone()
-        .any(|role| matches!(role, Role::Type | Role::Access))
-        && between.skip(1).all(|role| !facts.has(*role));
-    if facts.is_loose
-        && is_parted
-        && facts.has(Role::Name)
-        && facts
-            .get(Role::Default)
-            .is_some_and(|cell| cell.text.parse::<u8>().is_ok())
-    {
-        let number = facts.remove(Role::Default)?;
-        facts.add(Role::Name, number);
+    let between = roles.iter().skip_while(|role| **role != Role::Name).skip(1);
+    let between = between
+        .copied()
+        .take_while(|role| *role != Role::Default)
+        .collect_vec();
+    let is_parted = between.iter().any(|role| role.is_trait()) && !facts.has_any(&between);
+    let is_small = facts.text(Role::Default).parse::<u8>().is_ok();
+    if facts.is_loose && is_parted && is_small && facts.has(Role::Name) {
+        facts.shift(Role::Default, Role::Name);
     }
     Some((score, facts))
 }

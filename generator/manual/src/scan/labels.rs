@@ -1,13 +1,14 @@
 //! Learns the labels that the vocabulary lacks. All values of one label are a column, and show its role as one does.
 
-use super::columns::share;
 use crate::cell::role::Role;
 use crate::cell::{is_blank, sub};
 use crate::document::{Cell, Row};
-use crate::finding::Finding;
+use crate::finding::Doubts;
 use crate::look::pairs::LONGEST;
 use crate::lookup::key;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use crate::tally::share;
+use itertools::Itertools;
+use std::collections::{BTreeMap, HashMap};
 
 /// How often a label must stand in a manual to be learnt.
 const LEAST: usize = 3;
@@ -24,30 +25,20 @@ const LEARNT: [Role; 9] = [
     Role::Name,
 ];
 
+#[derive(Default)]
 pub(super) struct Labels(HashMap<String, Role>);
 
 impl Labels {
-    pub(super) fn learn(rows: &[Row], findings: &mut Vec<Finding>) -> Self {
-        let (mut unknown, mut known) = (
-            BTreeMap::<String, (&Cell, Vec<&str>)>::new(),
-            HashMap::<Role, usize>::new(),
-        );
-        for row in rows {
-            let cells: Vec<_> = row.filled().take(3).collect();
-            let Some((label, value)) = (match cells[..] {
-                [label, value] => Some((&*label.text, &*value.text)),
-                [only] => only.text.split_once(": "),
-                _ => None,
-            })
-            .filter(|(label, _)| label.len() <= LONGEST && label.starts_with(char::is_alphabetic)) else {
-                continue;
-            };
+    pub(super) fn learn(rows: &[Row], doubts: &mut Doubts) -> Self {
+        let mut unknown = BTreeMap::<String, (&Cell, Vec<&str>)>::new();
+        let mut known = HashMap::<Role, usize>::new();
+        for (cell, label, value) in rows.iter().filter_map(pair) {
             match Role::of_heading(label) {
                 Some(role) => *known.entry(role).or_default() += 1,
                 None if is_blank(value) => {}
                 None => unknown
                     .entry(key(label))
-                    .or_insert((cells[0], Vec::new()))
+                    .or_insert((cell, Vec::new()))
                     .1
                     .push(value),
             }
@@ -56,46 +47,17 @@ impl Labels {
         for role in LEARNT {
             let least = known.get(&role).map_or(LEAST, |count| LEAST.max(count + 1));
             // Numbers and names stand after many labels. They count only among labels that have all had to be learnt.
-            let is_foreign = labels.values().any(|own| *own == Role::Type);
-            let suits = |(label, (cell, values)): &(&String, &(&Cell, Vec<&str>))| {
-                let (own, hint) = (
-                    share(values, |text| role.takes(text)),
-                    Role::hinted(cell.text.split(':').next().unwrap_or_default()),
-                );
-                let distinct = values.iter().collect::<HashSet<_>>().len();
-                let shows = match role {
-                    Role::Type | Role::Access | Role::Kind => own > 0.6,
-                    Role::Index => own > 0.9 && distinct > 1,
-                    Role::Sub => {
-                        is_foreign
-                            && own > 0.9
-                            && values.windows(2).any(|two| {
-                                sub::read(two[0])
-                                    .zip(sub::read(two[1]))
-                                    .is_some_and(|(a, b)| a.last.is_before(b.first))
-                            })
-                            && share(values, |text| text.len() < 5) > 0.7
-                    }
-                    Role::Pdo => false,
-                    Role::Range => is_foreign && own > 0.4,
-                    Role::Name => is_foreign && own > 0.9 && distinct * 2 > values.len(),
-                    _ => is_foreign && own > 0.6,
-                };
-                values.len() >= least
-                    && !labels.contains_key(*label)
-                    && hint.map_or(shows, |hint| hint == role && own > 0.3)
-            };
-            if let Some((label, (cell, _))) = unknown
-                .iter()
-                .filter(suits)
-                .max_by_key(|(_, (_, values))| values.len())
-            {
+            let is_foreign = labels.values().contains(&Role::Type);
+            let suitable = unknown.iter().filter(|(label, (cell, values))| {
+                let is_free = values.len() >= least && !labels.contains_key(*label);
+                is_free && suits(role, cell, values, is_foreign)
+            });
+            if let Some((label, (cell, _))) = suitable.max_by_key(|(_, own)| own.1.len()) {
                 if role == Role::Default && Role::hinted(&cell.text).is_none() {
                     let message = format!(
-                        "the unknown label {} stands before numbers, which are read as the defaults",
-                        cell.quoted()
+                        "the unknown label {cell} stands before numbers, which are read as the defaults"
                     );
-                    findings.push(Finding::warning("guessed-column", cell.span, message));
+                    doubts.warn("guessed-column", cell.span, &message);
                 }
                 labels.insert(label.clone(), role);
             }
@@ -104,7 +66,38 @@ impl Labels {
     }
 
     pub(super) fn role(&self, text: &str) -> Option<Role> {
-        Role::of_heading(text)
-            .or_else(|| (!self.0.is_empty()).then(|| self.0.get(&key(text)).copied())?)
+        let learnt = || (!self.0.is_empty()).then(|| self.0.get(&key(text)).copied())?;
+        Role::of_heading(text).or_else(learnt)
+    }
+}
+
+/// The first cell of a row that is one label with its value, and the texts of those two.
+fn pair(row: &Row) -> Option<(&Cell, &str, &str)> {
+    let (label, value) = match row.lone() {
+        Some(only) => only.text.split_once(": ")?,
+        None => row.texts().collect_tuple()?,
+    };
+    let is_label = label.len() <= LONGEST && label.starts_with(char::is_alphabetic);
+    is_label.then_some((row.filled().next()?, label, value))
+}
+
+/// Whether a label has a role, by a word in it or by all the values that stand after it.
+fn suits(role: Role, label: &Cell, values: &[&str], is_foreign: bool) -> bool {
+    let own = share(values, |text| role.takes(text));
+    if let Some(hint) = label.text.split(':').next().and_then(Role::hinted) {
+        return hint == role && own > 0.3;
+    }
+    let distinct = values.iter().unique().count();
+    let follows = |two: &[&str]| Some(sub::read(two[0])?.last.is_before(sub::read(two[1])?.first));
+    let counts = || values.windows(2).any(|two| follows(two) == Some(true));
+    match role {
+        Role::Type | Role::Access | Role::Kind => own > 0.6,
+        Role::Index => own > 0.9 && distinct > 1,
+        _ if !is_foreign => false,
+        Role::Sub => own > 0.9 && counts() && share(values, |text| text.len() < 5) > 0.7,
+        Role::Range => own > 0.4,
+        Role::Name => own > 0.9 && distinct * 2 > values.len(),
+        Role::Default => own > 0.6,
+        _ => false,
     }
 }

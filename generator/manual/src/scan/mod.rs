@@ -11,9 +11,9 @@ mod labels;
 mod mixed;
 mod table;
 
-use crate::cell::{is_ellipsis, traits};
+use crate::cell::{index, is_ellipsis, traits};
 use crate::document::{Cell, Row};
-use crate::finding::Finding;
+use crate::finding::Doubts;
 use crate::look::heading::{self, Heading};
 use crate::record::{Layout, Record};
 use std::collections::HashSet;
@@ -28,6 +28,7 @@ pub(crate) struct Scan {
     pub(crate) unread: Vec<Cell>,
 }
 
+#[derive(Default)]
 struct Scanner<'a> {
     rows: &'a [Row],
     at: usize,
@@ -41,23 +42,14 @@ struct Scanner<'a> {
     tried: usize,
     /// The headings that a finding has named.
     reported: HashSet<String>,
-    findings: &'a mut Vec<Finding>,
+    doubts: Doubts,
 }
 
-pub(crate) fn run(rows: &[Row], findings: &mut Vec<Finding>) -> Scan {
-    let (at, scan, addresses, card, table, tried, reported) = Default::default();
-    let labels = labels::Labels::learn(rows, findings);
+pub(crate) fn run(rows: &[Row], doubts: &mut Doubts) -> Scan {
     let mut scanner = Scanner {
         rows,
-        at,
-        scan,
-        addresses,
-        labels,
-        card,
-        table,
-        tried,
-        reported,
-        findings,
+        labels: labels::Labels::learn(rows, doubts),
+        ..Scanner::default()
     };
     while let Some(row) = rows.get(scanner.at) {
         let is_heading = heading::is_section(row) || heading::of_entry(row).is_some();
@@ -67,15 +59,12 @@ pub(crate) fn run(rows: &[Row], findings: &mut Vec<Finding>) -> Scan {
         }
     }
     scanner.end_card();
+    doubts.findings.extend(scanner.doubts.findings);
     let mut scan = scanner.scan;
     // An example's value is no default, unless the manual has nothing else.
-    if scan
-        .records
-        .iter()
-        .any(|record| record.layout != Layout::Example)
-    {
-        scan.records
-            .retain(|record| record.layout != Layout::Example);
+    let is_real = |record: &Record| record.layout != Layout::Example;
+    if scan.records.iter().any(is_real) {
+        scan.records.retain(is_real);
     }
     scan.records.iter_mut().for_each(mixed::settle);
     scan
@@ -84,7 +73,7 @@ pub(crate) fn run(rows: &[Row], findings: &mut Vec<Finding>) -> Scan {
 impl Scanner<'_> {
     /// Notes what a row without facts means for those around it.
     fn pass(&mut self, row: &Row) {
-        if row.filled().all(|cell| is_ellipsis(&cell.text)) {
+        if row.texts().all(is_ellipsis) {
             return self.continued();
         }
         self.note_heading(row);
@@ -97,16 +86,11 @@ impl Scanner<'_> {
 
 /// Whether a row has a data type and an access word, or a type and an index, as only an entry has.
 fn looks_like_an_entry(row: &Row) -> bool {
-    let cells = row.filled().filter(|cell| cell.text.len() < 200);
-    let words = cells.flat_map(|cell| cell.text.split([' ', '\n', ',', ';']));
+    let texts = row.texts().filter(|text| text.len() < 200);
+    let words = texts.flat_map(|text| text.split([' ', '\n', ',', ';']));
     let is_access = |word: &str| {
-        matches!(word.len(), 2..=5) && !word.ends_with(['d', 'e']) && traits::access(word).is_some()
+        matches!(word.len(), 2..=5) && !word.ends_with(['d', 'e']) && traits::is_access(word)
     };
-    let is_keyed = || {
-        row.filled().count() > 2
-            && row
-                .filled()
-                .any(|cell| crate::cell::index::whole(&cell.text).is_some_and(|key| key.is_marked))
-    };
+    let is_keyed = || row.count() > 2 && row.texts().any(index::is_marked);
     words.clone().any(traits::is_sure_type) && (words.clone().any(is_access) || is_keyed())
 }

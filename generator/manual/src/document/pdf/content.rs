@@ -3,7 +3,10 @@
 use super::MAX_STREAM;
 use super::font::Font;
 use super::lines::{Marks, Point, Word};
+use super::node::Node;
 use super::syntax::{Operand, Operators};
+use crate::document::past;
+use itertools::Itertools;
 use lopdf::{DecompressError, Dictionary, Document, Object, ObjectId};
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -17,10 +20,9 @@ const MAX_MARKS: usize = 100_000;
 /// The cause of an error, with the limit that lopdf does not name.
 pub(super) fn explained(error: lopdf::Error) -> String {
     match error {
-        lopdf::Error::Decompress(DecompressError::MemoryLimitExceeded { .. }) => format!(
-            "it unpacks to more than the limit of {} MiB",
-            MAX_STREAM >> 20
-        ),
+        lopdf::Error::Decompress(DecompressError::MemoryLimitExceeded { .. }) => {
+            past(MAX_STREAM as u64)
+        }
         error => error.to_string(),
     }
 }
@@ -28,10 +30,14 @@ pub(super) fn explained(error: lopdf::Error) -> String {
 #[derive(Clone, Copy)]
 struct Matrix([f32; 6]);
 
-impl Matrix {
-    const IDENTITY: Self = Self::shift(0.0, 0.0);
+impl Default for Matrix {
+    fn default() -> Self {
+        Self::shift(0.0, 0.0)
+    }
+}
 
-    const fn shift(x: f32, y: f32) -> Self {
+impl Matrix {
+    fn shift(x: f32, y: f32) -> Self {
         Self([1.0, 0.0, 0.0, 1.0, x, y])
     }
 
@@ -43,18 +49,13 @@ impl Matrix {
     fn then(self, next: Self) -> Self {
         let ([a, b, c, d, e, f], [p, q, r, s, ..]) = (self.0, next.0);
         let (e, f) = next.apply(e, f);
-        Self([
-            a * p + b * r,
-            a * q + b * s,
-            c * p + d * r,
-            c * q + d * s,
-            e,
-            f,
-        ])
+        let turn = |x: f32, y: f32| (x * p + y * r, x * q + y * s);
+        let ((a, b), (c, d)) = (turn(a, b), turn(c, d));
+        Self([a, b, c, d, e, f])
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct State<'a> {
     matrix: Matrix,
     text: Matrix,
@@ -81,98 +82,63 @@ pub(super) struct Painter<'a> {
 
 impl<'a> Painter<'a> {
     pub(super) fn new(document: &'a Document, file_size: usize) -> Self {
-        let (fonts, marks, path) = Default::default();
         Self {
             document,
-            fonts,
+            fonts: HashMap::new(),
             fuel: 4 * MAX_STREAM + 100 * file_size,
-            marks,
-            path,
+            marks: Marks::default(),
+            path: Vec::new(),
         }
     }
 
     /// What is on a page, and why that is not all.
     pub(super) fn page(&mut self, id: ObjectId) -> (Marks, Option<String>) {
         let document = self.document;
-        let parent =
-            |node: &&'a Dictionary| node.get_deref(b"Parent", document).ok()?.as_dict().ok();
-        let mut tree = std::iter::successors(document.get_dictionary(id).ok(), parent).take(64);
-        let resources =
-            tree.find_map(|node| node.get_deref(b"Resources", document).ok()?.as_dict().ok());
+        let page = Node(document, document.get_object(id).ok());
+        let tree = std::iter::successors(Some(page), |node| Some(node.get(b"Parent")));
+        let mut resources = tree.take(64).map(|node| node.get(b"Resources"));
+        let resources = resources.find(Node::exists).unwrap_or(Node(document, None));
         // The page's own angle does not count: it is turned later, so that most of its text is upright.
-        let (matrix, text, line) = (
-            Matrix([1.0, 0.0, 0.0, -1.0, 0.0, 0.0]),
-            Matrix::IDENTITY,
-            Matrix::IDENTITY,
-        );
-        let (font, size, leading, letter_spacing, word_spacing, rise) = Default::default();
         let state = State {
-            matrix,
-            text,
-            line,
-            font,
-            size,
-            leading,
-            letter_spacing,
-            word_spacing,
+            matrix: Matrix([1.0, 0.0, 0.0, -1.0, 0.0, 0.0]),
             stretch: 1.0,
-            rise,
+            ..State::default()
         };
         let content = self.unpack(|| document.get_page_content_with_limit(id, MAX_STREAM));
+        let result = content.and_then(|content| self.run(&content, resources, state, 0));
         // lopdf passes over a stream that is damaged.
         let is_damaged = |id: &ObjectId| {
             let stream = document.get_object(*id).and_then(Object::as_stream);
-            stream.is_ok_and(|own| {
-                own.content.len() > 20
-                    && own
-                        .get_plain_content_with_limit(MAX_STREAM)
-                        .is_ok_and(|plain| plain.is_empty())
-            })
+            let stream = stream.ok().filter(|own| own.content.len() > 20);
+            let plain = stream.and_then(|own| own.get_plain_content_with_limit(MAX_STREAM).ok());
+            plain.is_some_and(|plain| plain.is_empty())
         };
-        let result = content.and_then(|content| self.run(&content, resources, state, 0));
-        let damage = || {
-            (self.marks.words.is_empty() && document.get_page_contents(id).iter().any(is_damaged))
-                .then(|| "its content is damaged".to_owned())
-        };
-        let error = result.err().or_else(damage);
-        (std::mem::take(&mut self.marks), error)
+        let marks = std::mem::take(&mut self.marks);
+        let is_lost =
+            marks.words.is_empty() && document.get_page_contents(id).iter().any(is_damaged);
+        let damage = is_lost.then(|| "its content is damaged".to_owned());
+        (marks, result.err().or(damage))
     }
 
-    fn unpack(
-        &mut self,
-        stream: impl FnOnce() -> lopdf::Result<Vec<u8>>,
-    ) -> Result<Vec<u8>, String> {
-        (self.fuel > 0)
-            .then_some(())
-            .ok_or("the pages unpack to more than the limit of 100 times the file")?;
-        let content = stream().map_err(explained);
-        self.fuel = self.fuel.saturating_sub(
-            content
-                .as_ref()
-                .map_or(MAX_STREAM / 8, |own| own.len() + 256),
-        );
-        content
+    fn unpack(&mut self, stream: impl Fn() -> lopdf::Result<Vec<u8>>) -> Result<Vec<u8>, String> {
+        if self.fuel == 0 {
+            return Err("the pages unpack to more than the limit of 100 times the file".into());
+        }
+        let content = stream();
+        let cost = content.as_ref().map(|own| own.len() + 256);
+        self.fuel = self.fuel.saturating_sub(cost.unwrap_or(MAX_STREAM / 8));
+        content.map_err(explained)
     }
 
     fn run(
         &mut self,
         content: &[u8],
-        resources: Option<&'a Dictionary>,
+        resources: Node<'a>,
         mut state: State<'a>,
         depth: usize,
     ) -> Result<(), String> {
-        let document = self.document;
-        let resource = |kind: &[u8], name: &[u8]| {
-            resources?
-                .get_deref(kind, document)
-                .ok()?
-                .as_dict()
-                .ok()?
-                .get_deref(name, document)
-                .ok()
-        };
-        let (mut operators, mut operands, mut numbers, mut saved) =
-            (Operators(content), Vec::new(), Vec::new(), Vec::new());
+        let (mut operators, mut operands) = (Operators(content), Vec::new());
+        let (mut numbers, mut saved) = (Vec::new(), Vec::new());
         while let Some(operator) = operators.next(&mut operands) {
             numbers.clear();
             numbers.extend(operands.iter().filter_map(|operand| match operand {
@@ -182,18 +148,8 @@ impl<'a> Painter<'a> {
             match (operator, &operands[..], &numbers[..]) {
                 (b"q", ..) if saved.len() < MAX_SAVED => saved.push(state.clone()),
                 (b"Q", ..) => state = saved.pop().unwrap_or(state),
-                (b"cm", _, &[a, b, c, d, e, f]) => {
-                    state.matrix = Matrix([a, b, c, d, e, f]).then(state.matrix)
-                }
                 (b"Tf", [Operand::Name(name), _], &[size]) => {
-                    let font = resource(b"Font", name).and_then(|font| font.as_dict().ok());
-                    let load = |font| {
-                        self.fonts
-                            .entry(std::ptr::from_ref(font))
-                            .or_insert_with(|| Font::new(font, document).into())
-                            .clone()
-                    };
-                    (state.font, state.size) = (font.map(load), size);
+                    (state.font, state.size) = (self.font(resources.get(b"Font").get(name)), size);
                 }
                 (b"Tj" | b"TJ", shown, _) => self.show(&mut state, shown),
                 (b"'" | b"\"", [.., shown], _) => {
@@ -201,50 +157,34 @@ impl<'a> Painter<'a> {
                     self.show(&mut state, std::slice::from_ref(shown));
                 }
                 (b"Do", [Operand::Name(name)], _) => {
-                    self.form(resource(b"XObject", name), resources, state.clone(), depth)?
+                    let form = resources.get(b"XObject").get(name);
+                    let stream = form.1.and_then(|own| own.as_stream().ok());
+                    let is_form = depth < MAX_DEPTH && form.get(b"Subtype").name() == b"Form";
+                    let Some(stream) = stream.filter(|_| is_form) else {
+                        self.marks.has_image = true;
+                        continue;
+                    };
+                    let (mut inner, matrix) = (state.clone(), form.get(b"Matrix").items());
+                    inner.place(b"cm", &matrix.filter_map(Node::number).collect_vec());
+                    let own = Some(form.get(b"Resources")).filter(Node::exists);
+                    let content =
+                        self.unpack(|| stream.get_plain_content_with_limit(MAX_STREAM))?;
+                    self.run(&content, own.unwrap_or(resources), inner, depth + 1)?;
                 }
                 (b"BI", ..) => self.marks.has_image = true,
-                _ if operator.contains(&b'T') => state.place(operator, &numbers),
+                (b"cm" | b"BT" | [b'T', ..], ..) => state.place(operator, &numbers),
                 _ => self.draw(operator, &numbers, state.matrix),
             }
         }
-        (self.marks.words.len() < MAX_MARKS)
-            .then_some(())
-            .ok_or(format!("it has more than the limit of {MAX_MARKS} words"))
+        match self.marks.words.len() {
+            ..MAX_MARKS => Ok(()),
+            _ => Err(format!("it has more than the limit of {MAX_MARKS} words")),
+        }
     }
 
-    fn form(
-        &mut self,
-        object: Option<&'a Object>,
-        outer: Option<&'a Dictionary>,
-        mut state: State<'a>,
-        depth: usize,
-    ) -> Result<(), String> {
-        let stream = object.and_then(|object| object.as_stream().ok());
-        let get = |key: &[u8]| stream?.dict.get_deref(key, self.document).ok();
-        let Some(stream) = stream.filter(|_| {
-            depth < MAX_DEPTH
-                && get(b"Subtype").and_then(|kind| kind.as_name().ok()) == Some(b"Form")
-        }) else {
-            self.marks.has_image = true;
-            return Ok(());
-        };
-        let own = get(b"Matrix")
-            .and_then(|matrix| matrix.as_array().ok())
-            .into_iter()
-            .flatten();
-        if let Ok(matrix) = own
-            .filter_map(|n| n.as_float().ok())
-            .collect::<Vec<_>>()
-            .try_into()
-        {
-            state.matrix = Matrix(matrix).then(state.matrix);
-        }
-        let resources = get(b"Resources")
-            .and_then(|own| own.as_dict().ok())
-            .or(outer);
-        let content = self.unpack(|| stream.get_plain_content_with_limit(MAX_STREAM))?;
-        self.run(&content, resources, state, depth + 1)
+    fn font(&mut self, node: Node<'a>) -> Option<Rc<Font<'a>>> {
+        let known = self.fonts.entry(std::ptr::from_ref(node.dictionary()?));
+        Some(known.or_insert_with(|| Font::new(node).into()).clone())
     }
 
     fn show(&mut self, state: &mut State<'a>, shown: &[Operand<'_>]) {
@@ -252,83 +192,53 @@ impl<'a> Painter<'a> {
             return;
         };
         for piece in shown {
-            let mut codes = match piece {
-                Operand::Text(codes) => &codes[..],
-                Operand::Number(kerning) => {
-                    state.advance(-kerning / 1000.0 * state.size);
-                    continue;
-                }
-                Operand::Name(_) => continue,
-            };
-            while let Some((code, rest)) = codes
-                .first()
-                .and_then(|first| codes.split_at_checked(font.code_size(*first)))
-            {
+            let mut codes = &[][..];
+            match piece {
+                Operand::Text(own) => codes = own,
+                Operand::Number(kerning) => state.advance(-kerning / 1000.0 * state.size),
+                Operand::Name(_) => {}
+            }
+            while let Some(code) = font.next_code(&mut codes) {
                 let (text, width) = font.glyph(code);
                 match text {
                     Some(text) if text.trim().is_empty() => {}
                     Some(text) => self.glyph(&text, width * state.size, state),
                     None => self.marks.garbled += 1,
                 }
-                state.advance(
-                    width * state.size
-                        + state.letter_spacing
-                        + if code == b" " {
-                            state.word_spacing
-                        } else {
-                            0.0
-                        },
-                );
-                codes = rest;
+                let gap = state.word_spacing * f32::from(code == b" ");
+                state.advance(width * state.size + state.letter_spacing + gap);
             }
         }
     }
 
     fn glyph(&mut self, text: &str, width: f32, state: &State<'_>) {
-        let matrix = Matrix::shift(0.0, state.rise)
-            .then(state.text)
-            .then(state.matrix);
-        let corners = [
-            (0.0, 0.0),
-            (state.size, 0.0),
-            (width * state.stretch, 0.0),
-            (0.0, state.size),
-        ];
-        let [start, ahead, end, top] = corners.map(|(x, y)| matrix.apply(x, y));
-        if let Some(word) =
-            Word::of_glyph(start, ahead, end, top).filter(|_| self.marks.words.len() < MAX_MARKS)
-        {
+        let raised = Matrix::shift(0.0, state.rise).then(state.text);
+        let (matrix, size, end) = (raised.then(state.matrix), state.size, width * state.stretch);
+        let corners = [(0.0, 0.0), (size, 0.0), (end, 0.0), (0.0, size)];
+        let word = Word::of_glyph(corners.map(|(x, y)| matrix.apply(x, y)));
+        if let Some(word) = word.filter(|_| self.marks.words.len() < MAX_MARKS) {
             self.marks.add(word, text);
         }
     }
 
     fn draw(&mut self, operator: &[u8], numbers: &[f32], matrix: Matrix) {
-        let has_room = self.path.len() < MAX_MARKS;
+        let (has_room, at) = (self.path.len() < MAX_MARKS, |x, y| matrix.apply(x, y));
         match (operator, numbers, self.path.last_mut()) {
             (b"m", &[x, y], _) | (b"c" | b"v" | b"y", &[.., x, y], _) if has_room => {
-                self.path.push(vec![matrix.apply(x, y)])
+                self.path.push(vec![at(x, y)])
             }
-            (b"l", &[x, y], Some(part)) if part.len() < MAX_MARKS => part.push(matrix.apply(x, y)),
+            (b"l", &[x, y], Some(part)) if part.len() < MAX_MARKS => part.push(at(x, y)),
             (b"h", _, Some(part)) if part.len() < MAX_MARKS => part.push(part[0]),
             (b"re", &[x, y, width, height], _) if has_room => {
-                let corners = [
-                    (x, y),
-                    (x + width, y),
-                    (x + width, y + height),
-                    (x, y + height),
-                    (x, y),
-                ];
-                self.path
-                    .push(corners.map(|(x, y)| matrix.apply(x, y)).into());
+                let (right, top) = (x + width, y + height);
+                let corners = [at(x, y), at(right, y), at(right, top), at(x, top), at(x, y)];
+                self.path.push(corners.into());
             }
             (b"S" | b"s" | b"B" | b"B*" | b"b" | b"b*" | b"f" | b"F" | b"f*", ..) => {
-                for part in self
-                    .path
-                    .drain(..)
-                    .take(MAX_MARKS.saturating_sub(self.marks.edges.len()))
-                {
-                    self.marks
-                        .outline(&part, matches!(operator[0], b'f' | b'F'));
+                let is_filled = matches!(operator[0], b'f' | b'F');
+                let room = MAX_MARKS.saturating_sub(self.marks.edges.len());
+                for part in self.path.drain(..).take(room) {
+                    self.marks.outline(&part, is_filled);
                 }
             }
             (b"n", ..) => self.path.clear(),
@@ -342,10 +252,10 @@ impl State<'_> {
         self.text = Matrix::shift(distance * self.stretch, 0.0).then(self.text);
     }
 
-    /// Runs an operator that moves the text or sets its spacing.
+    /// Runs an operator that moves the text or all else, or sets the spacing.
     fn place(&mut self, operator: &[u8], numbers: &[f32]) {
         self.line = match (operator, numbers) {
-            (b"BT", _) => Matrix::IDENTITY,
+            (b"BT", _) => Matrix::default(),
             (b"Tm", &[a, b, c, d, e, f]) => Matrix([a, b, c, d, e, f]),
             (b"Td", &[x, y]) => Matrix::shift(x, y).then(self.line),
             (b"TD", &[x, y]) => {
@@ -353,6 +263,9 @@ impl State<'_> {
                 Matrix::shift(x, y).then(self.line)
             }
             (b"T*", _) => Matrix::shift(0.0, -self.leading).then(self.line),
+            (b"cm", &[a, b, c, d, e, f]) => {
+                return self.matrix = Matrix([a, b, c, d, e, f]).then(self.matrix);
+            }
             (b"TL", &[leading]) => return self.leading = leading,
             (b"Tc", &[spacing]) => return self.letter_spacing = spacing,
             (b"Tw", &[spacing]) => return self.word_spacing = spacing,

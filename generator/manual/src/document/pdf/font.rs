@@ -1,7 +1,8 @@
 //! The characters and widths of a font's codes.
 
 use super::MAX_STREAM;
-use lopdf::{Dictionary, Document, Encoding, Object};
+use super::node::Node;
+use lopdf::Encoding;
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
@@ -34,64 +35,39 @@ pub(super) struct Font<'a> {
 }
 
 impl<'a> Font<'a> {
-    pub(super) fn new(font: &'a Dictionary, document: &'a Document) -> Self {
-        let get = |dictionary: &'a Dictionary, key: &[u8]| dictionary.get_deref(key, document).ok();
-        let direct = |object: &'a Object| {
-            document
-                .dereference(object)
-                .map_or(object, |(_, direct)| direct)
-        };
-        let list = |object: Option<&'a Object>| {
-            object
-                .and_then(|list| list.as_array().ok())
-                .map_or(&[][..], Vec::as_slice)
-        };
-        let number = |object: &'a Object| direct(object).as_float().unwrap_or(0.0);
-        let name = get(font, b"BaseFont")
-            .and_then(|name| name.as_name().ok())
-            .unwrap_or_default();
-        let child = list(get(font, b"DescendantFonts"))
-            .first()
-            .and_then(|child| direct(child).as_dict().ok());
-        let mut widths = BTreeMap::new();
-        let each = |widths: &mut BTreeMap<_, _>, first: f32, values: &'a [Object]| {
-            let codes = first as u32..=u16::MAX.into();
-            widths.extend(
-                codes
-                    .zip(values)
-                    .map(|(code, width)| (code, (code, number(width)))),
-            );
-        };
-        each(
-            &mut widths,
-            get(font, b"FirstChar").map_or(0.0, number),
-            list(get(font, b"Widths")),
+    pub(super) fn new(font: Node<'a>) -> Self {
+        let (name, child) = (
+            font.get(b"BaseFont").name(),
+            font.get(b"DescendantFonts").items().next(),
         );
-        let mut runs = list(child.and_then(|child| get(child, b"W")));
-        while let [first, second, rest @ ..] = runs {
-            runs = rest;
-            if let Ok(values) = direct(second).as_array() {
-                each(&mut widths, number(first), values);
-            } else if let [width, rest @ ..] = runs {
-                widths.insert(number(first) as u32, (number(second) as u32, number(width)));
-                runs = rest;
+        let number = |node: Node<'_>| node.number().unwrap_or(0.0);
+        // The runs of one code each, for a list of widths that starts at a code.
+        let each = |first: Node<'a>, list: Node<'a>| {
+            let codes = (number(first) as u32..=u16::MAX.into()).zip(list.items());
+            codes.map(move |(code, width)| (code, (code, number(width))))
+        };
+        let mut widths = BTreeMap::from_iter(each(font.get(b"FirstChar"), font.get(b"Widths")));
+        let mut runs = child.into_iter().flat_map(|child| child.get(b"W").items());
+        while let Some((first, second)) = runs.next().zip(runs.next()) {
+            widths.extend(each(first, second));
+            if let Some(last) = second.number()
+                && let Some(width) = runs.next()
+            {
+                widths.insert(number(first) as u32, (last as u32, number(width)));
             }
         }
-        let own_scale = list(get(font, b"FontMatrix")).first().map(number);
+        let own_scale = font.get(b"FontMatrix").items().next().map(number);
         let times = name.starts_with(b"Times") && widths.is_empty();
+        let is_mapped = child.is_none() || font.get(b"ToUnicode").exists();
+        let mapped = font.dictionary().filter(|_| is_mapped);
         Self {
-            encoding: font
-                .get_font_encoding_with_limit(document, MAX_STREAM)
-                .ok()
-                .filter(|_| child.is_none() || font.has(b"ToUnicode")),
-            named: get(font, b"Encoding")
-                .and_then(|own| own.as_name().ok())
-                .and_then(named)
-                .filter(|_| child.is_some()),
+            encoding: mapped
+                .and_then(|own| own.get_font_encoding_with_limit(font.0, MAX_STREAM).ok()),
+            named: child.and(named(font.get(b"Encoding").name())),
             is_composite: child.is_some(),
             known: RefCell::default(),
             fixed: match child {
-                Some(child) => Some(get(child, b"DW").map_or(1000.0, number)),
+                Some(child) => child.get(b"DW").number().or(Some(1000.0)),
                 None => name.starts_with(b"Courier").then_some(600.0),
             },
             scale: own_scale.unwrap_or(if times { 0.000_92 } else { 0.001 }),
@@ -99,69 +75,47 @@ impl<'a> Font<'a> {
         }
     }
 
-    /// The bytes of the code that starts with `first`.
-    pub(super) fn code_size(&self, first: u8) -> usize {
-        let is_single = self
-            .named
-            .is_some_and(|named| named.is_ascii_compatible() && first.is_ascii());
-        1 + usize::from(self.is_composite && !is_single)
+    /// Takes the first code from a string.
+    pub(super) fn next_code<'c>(&self, codes: &mut &'c [u8]) -> Option<&'c [u8]> {
+        let has_ascii = self.named.is_some_and(|named| named.is_ascii_compatible());
+        let is_single = !self.is_composite || has_ascii && codes.first()?.is_ascii();
+        codes.split_off(..if is_single { 1 } else { 2 })
     }
 
     pub(super) fn glyph(&self, code: &[u8]) -> Glyph {
         let number = code.iter().fold(0, |all, byte| all << 8 | u32::from(*byte));
-        let look_up = || match (code, self.named) {
-            (b"\t", _) if self.widths.is_empty() => (Some("\t".into()), 2.0),
-            (_, Some(named)) => (
-                Some(named.decode_without_bom_handling(code).0.into()),
-                if number < 0x80 { 0.5 } else { 1.0 },
-            ),
-            _ => (
-                self.encoding
-                    .as_ref()
-                    .and_then(|own| own.bytes_to_string(code).ok())
-                    .map(Rc::from),
-                self.width(number),
-            ),
+        let look_up = || match (self.named, &self.encoding) {
+            _ if code == b"\t" && self.widths.is_empty() => (Some("\t".into()), 2.0),
+            (Some(named), _) => {
+                let (text, _) = named.decode_without_bom_handling(code);
+                (Some(text.into()), if number < 0x80 { 0.5 } else { 1.0 })
+            }
+            (_, own) => {
+                let text = own.as_ref().and_then(|own| own.bytes_to_string(code).ok());
+                (text.map(Rc::from), self.width(number) * self.scale)
+            }
         };
-        self.known
-            .borrow_mut()
-            .entry(number)
-            .or_insert_with(look_up)
-            .clone()
+        let mut known = self.known.borrow_mut();
+        known.entry(number).or_insert_with(look_up).clone()
     }
 
     fn width(&self, code: u32) -> f32 {
-        let stated = self
-            .widths
-            .range(..=code)
-            .next_back()
-            .filter(|(_, (last, _))| code <= *last);
-        let standard = || {
-            f32::from(
-                *HELVETICA
-                    .get(code.wrapping_sub(32) as usize)
-                    .unwrap_or(&556),
-            )
-        };
-        stated
-            .map(|(_, (_, width))| *width)
-            .or(self.fixed)
-            .unwrap_or_else(standard)
-            * self.scale
+        let standard = HELVETICA.get(code.wrapping_sub(32) as usize);
+        match self.widths.range(..=code).next_back() {
+            Some((_, (last, width))) if code <= *last => *width,
+            _ => self.fixed.unwrap_or(f32::from(*standard.unwrap_or(&556))),
+        }
     }
 }
 
 /// The encoding behind the name of one of Adobe's predefined CMaps, such as `GBK-EUC-H`.
 fn named(name: &[u8]) -> Option<&'static encoding_rs::Encoding> {
-    let all = [
-        ("Uni", encoding_rs::UTF_16BE),
-        ("GB", encoding_rs::GBK),
-        ("ET", encoding_rs::BIG5),
-        ("B5", encoding_rs::BIG5),
-        ("90", encoding_rs::SHIFT_JIS),
-        ("KSC", encoding_rs::EUC_KR),
-    ];
-    all.into_iter()
-        .find(|(start, _)| name.starts_with(start.as_bytes()))
-        .map(|(_, encoding)| encoding)
+    Some(match name {
+        [b'U', b'n', b'i', ..] => encoding_rs::UTF_16BE,
+        [b'G', b'B', ..] => encoding_rs::GBK,
+        [b'E', b'T', ..] | [b'B', b'5', ..] => encoding_rs::BIG5,
+        [b'9', b'0', ..] => encoding_rs::SHIFT_JIS,
+        [b'K', b'S', b'C', ..] => encoding_rs::EUC_KR,
+        _ => return None,
+    })
 }

@@ -1,10 +1,12 @@
 //! Makes a grid of each net of ruled lines on a page, and lines of the other words.
 
 use super::lines::{Marks, Point, Rule, Word, lines, turned};
-use crate::cell::role::Role;
+use crate::cell::role::{Role, is_fact};
 use crate::cell::traits;
 use crate::document::{Cell, Cover, MAX_COLUMNS, Row, Shape};
 use crate::look::pairs;
+use crate::tally::count;
+use itertools::{Itertools, chain};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Lines nearer than this, in points, are one border.
@@ -18,7 +20,6 @@ const ROW_RULE: f32 = 150.0;
 type Frame = [i32; 4];
 
 /// Lines that touch each other, and the words between them.
-#[derive(Default)]
 struct Net<'w> {
     horizontal: Vec<Rule>,
     vertical: Vec<Rule>,
@@ -27,40 +28,23 @@ struct Net<'w> {
     frames: BTreeMap<Frame, Vec<&'w Word>>,
 }
 
-pub(super) fn rows(marks: Marks) -> Vec<Row> {
-    let share = |turns: &u8| {
-        marks
-            .words
-            .iter()
-            .filter(|word| word.turns == *turns)
-            .map(|word| word.text.len())
-            .sum::<usize>()
-    };
+pub(super) fn rows(marks: &Marks) -> Vec<Row> {
+    let mut shares = [0; 4];
+    for word in &marks.words {
+        shares[usize::from(word.turns)] += word.text.len();
+    }
     // A page of little more than turned headings is still upright.
-    let turns = (1..4).find(|own| share(own) > 2 * share(&0)).unwrap_or(0);
-    let [horizontal, vertical, shading] = rules(&marks, turns);
+    let turns = (1..4).find(|own| shares[*own] > 2 * shares[0]).unwrap_or(0) as u8;
+    let [horizontal, vertical, shading] = rules(marks, turns);
     let (mut nets, mut loose) = (nets(&horizontal, &vertical), Vec::new());
     // Type that is several times as large as most is a watermark.
-    let mut sizes: Vec<_> = marks.words.iter().map(|word| word.size).collect();
+    let mut sizes = marks.words.iter().map(|word| word.size).collect_vec();
     sizes.sort_by(f32::total_cmp);
-    for word in marks
-        .words
-        .iter()
-        .filter(|word| word.size < 4.0 * sizes[sizes.len() / 2])
-    {
-        let (x, y) = word.middle(turns);
-        match nets.iter_mut().find(|net| net.holds((x, y))) {
-            Some(net) => {
-                let [top, left, bottom, right] = net.bounds;
-                let ((top, bottom), (left, right)) = (
-                    around(&net.horizontal, (y, x), (top, bottom)),
-                    around(&net.vertical, (x, y), (left, right)),
-                );
-                net.frames
-                    .entry([top, left, bottom, right])
-                    .or_default()
-                    .push(word);
-            }
+    for word in &marks.words {
+        let middle = word.middle(turns);
+        match nets.iter_mut().find(|net| net.holds(middle)) {
+            _ if word.size >= 4.0 * sizes[sizes.len() / 2] => {}
+            Some(net) => net.frames.entry(net.frame(middle)).or_default().push(word),
             None => loose.push(word),
         }
     }
@@ -68,38 +52,27 @@ pub(super) fn rows(marks: Marks) -> Vec<Row> {
     let mut runs: Vec<(f32, Vec<Row>)> = Vec::new();
     // Of two tables side by side, the left one is read first.
     nets.sort_by(|a, b| a.bounds[1].total_cmp(&b.bounds[1]));
-    for net in nets {
-        for (top, rows) in net.grid(&mut loose) {
-            let level = runs
-                .iter()
-                .map(|run| run.0)
-                .find(|other| (other - top).abs() < 2.0 * NEAR);
-            runs.push((level.unwrap_or(top), rows));
-        }
+    for (top, rows) in nets.iter().flat_map(|net| net.grid(&mut loose)) {
+        let level = runs.iter().find(|run| (run.0 - top).abs() < 2.0 * NEAR);
+        runs.push((level.map_or(top, |run| run.0), rows));
     }
-    let (mut upright, others): (Vec<_>, Vec<_>) =
-        loose.into_iter().partition(|word| word.turns == turns);
-    let headings = turned_headings(others, turns);
-    upright.extend(&headings);
+    let headings = turned_headings(&loose, turns);
+    loose.extend(&headings);
     let mut above = f32::MIN;
-    for mut line in lines(upright, &vertical) {
-        let (top, middle) = (line.top - 0.5 * f32::from(line.level), line.cells[0].extent);
-        let parts = |rule: &Rule| {
-            (above..top).contains(&rule.at)
-                && rule.to - rule.from > ROW_RULE
-                && rule.from <= middle.1
-                && middle.0 <= rule.to
-        };
-        line.is_ruled = horizontal.iter().chain(&shading).any(parts);
+    for mut line in lines(&loose, turns, &vertical) {
+        let (top, (left, right)) = (line.top - 0.5 * f32::from(line.level), line.cells[0].extent);
+        line.is_ruled = chain(&horizontal, &shading).any(|&Rule { at, from, to }| {
+            (above..top).contains(&at) && to - from > ROW_RULE && from <= right && left <= to
+        });
         above = line.top;
         runs.push((top, vec![line]));
     }
     runs.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut rows: Vec<_> = runs.into_iter().flat_map(|(_, rows)| rows).collect();
+    let mut rows = runs.into_iter().flat_map(|(_, rows)| rows).collect_vec();
     // Some tables frame each row on its own.
     for at in 1..rows.len() {
-        rows[at].is_first &=
-            rows[at - 1].shape != Shape::Grid || rows[at - 1].cells.len() != rows[at].cells.len();
+        let goes_on = rows[at - 1].is_grid() && rows[at - 1].cells.len() == rows[at].cells.len();
+        rows[at].is_first &= !goes_on;
     }
     rows
 }
@@ -109,10 +82,9 @@ fn rules(marks: &Marks, turns: u8) -> [Vec<Rule>; 3] {
     let mut all: [Vec<Rule>; 3] = Default::default();
     for (from, to, is_shading) in &marks.edges {
         let (from, to) = (turned(*from, turns), turned(*to, turns));
-        let rule = |at, a: f32, b: f32| Rule {
-            at,
-            from: a.min(b),
-            to: a.max(b),
+        let rule = |at, a: f32, b: f32| {
+            let (from, to) = (a.min(b), a.max(b));
+            Rule { at, from, to }
         };
         match ((to.1 - from.1).abs() < 1.0, is_shading) {
             (true, _) => all[2 * usize::from(*is_shading)].push(rule(from.1, from.0, to.0)),
@@ -134,18 +106,13 @@ fn joined(mut rules: Vec<Rule>) -> Vec<Rule> {
     rules.sort_by(|a, b| a.at.total_cmp(&b.at).then(a.from.total_cmp(&b.from)));
     rules.dedup_by(|next, rule| {
         let touches = next.at == rule.at && next.from <= rule.to + NEAR;
-        rule.to = if touches {
-            rule.to.max(next.to)
-        } else {
-            rule.to
-        };
+        rule.to = rule.to.max(if touches { next.to } else { rule.to });
         touches
     });
     if rules.len() > MAX_RULES {
-        Vec::new()
-    } else {
-        rules
+        rules.clear();
     }
+    rules
 }
 
 /// The nets that have more than one column, the smallest first.
@@ -161,109 +128,66 @@ fn nets<'w>(horizontal: &[Rule], vertical: &[Rule]) -> Vec<Net<'w>> {
             next.extend(crossed.map(|other| (1 - direction, other)));
             own[direction].push(rule);
         }
-        own.iter_mut()
-            .for_each(|rules| rules.sort_by(|a, b| a.at.total_cmp(&b.at)));
-        let ends = |rules: &[Rule]| {
-            rules.iter().fold((f32::MAX, f32::MIN), |(from, to), rule| {
-                (from.min(rule.from), to.max(rule.to))
-            })
-        };
-        let [horizontal, vertical] = own;
-        let ((top, bottom), (left, right)) = (ends(&vertical), ends(&horizontal));
-        if vertical
-            .iter()
-            .any(|rule| left + 2.0 * NEAR < rule.at && rule.at < right - 2.0 * NEAR)
-        {
-            all.push(Net {
-                horizontal,
-                vertical,
-                bounds: [top, left, bottom, right],
-                ..Net::default()
-            });
+        for rules in &mut own {
+            rules.sort_by(|a, b| a.at.total_cmp(&b.at));
         }
+        let start = |rules: &[Rule]| rules.iter().map(|rule| rule.from).fold(f32::MAX, f32::min);
+        let end = |rules: &[Rule]| rules.iter().map(|rule| rule.to).fold(f32::MIN, f32::max);
+        let [horizontal, vertical] = own;
+        let (left, right) = (start(&horizontal), end(&horizontal));
+        let is_inner = |rule: &Rule| left + 2.0 * NEAR < rule.at && rule.at < right - 2.0 * NEAR;
+        all.extend(vertical.iter().any(is_inner).then(|| Net {
+            bounds: [start(&vertical), left, end(&vertical), right],
+            horizontal,
+            vertical,
+            frames: BTreeMap::new(),
+        }));
     }
-    all.sort_by_key(|net| {
-        ((net.bounds[2] - net.bounds[0]) * (net.bounds[3] - net.bounds[1])) as i64
-    });
+    let area = |[top, left, bottom, right]: [f32; 4]| (bottom - top) * (right - left);
+    all.sort_by_key(|net| area(net.bounds) as i64);
     all
 }
 
 /// The nearest lines on either side of a point, or else the net's own ends.
 fn around(rules: &[Rule], (across, along): Point, ends: (f32, f32)) -> (i32, i32) {
     let (before, after) = rules.split_at(rules.partition_point(|rule| rule.at < across));
-    let passes = |rule: &&Rule| (rule.from..=rule.to).contains(&along);
-    let at = |rule: Option<&Rule>, end: f32| rule.map_or(end, |rule| rule.at) as i32;
-    (
-        at(before.iter().rfind(passes), ends.0),
-        at(after.iter().find(passes), ends.1),
-    )
+    let at = |rule: &Rule| (rule.from..=rule.to).contains(&along).then_some(rule.at);
+    let before = before.iter().rev().find_map(at).unwrap_or(ends.0);
+    let after = after.iter().find_map(at).unwrap_or(ends.1);
+    (before as i32, after as i32)
 }
 
 /// The lines of a frame's words, read in the direction that the first of them has.
 fn text(words: &[&Word]) -> Vec<Row> {
-    lines(
-        words
-            .iter()
-            .copied()
-            .filter(|word| word.turns == words[0].turns)
-            .collect(),
-        &[],
-    )
+    lines(words, words[0].turns, &[])
 }
 
 fn cell(lines: &[Row]) -> Cell {
-    let mut cell = Cell::default();
-    lines
-        .iter()
-        .for_each(|line| cell.append('\n', &line.joined()));
-    cell
+    Cell::join('\n', lines.iter().map(Row::joined))
 }
 
 /// Whether the frames between two borders are no row, but hold several rows, or labels with their values.
 fn holds_rows(frames: &[Vec<Row>]) -> bool {
-    let count = |lines: &[Row], test: &dyn Fn(&str) -> bool| {
-        lines
-            .iter()
-            .filter(|line| line.filled().any(|piece| test(&piece.text)))
-            .count()
-    };
+    let is_one = |lines: &[Row], role: Role| role.takes(&cell(lines).text);
     let has_many = |role: Role| {
-        frames.iter().any(|lines| {
-            count(lines, &|text| role.takes(text)) > 1 && !role.takes(&cell(lines).text)
-        })
+        let several = |own: &[Row]| count(own, |line| line.holds(role)) > 1;
+        frames.iter().any(|own| several(own) && !is_one(own, role))
     };
-    let has_types = frames
-        .iter()
-        .any(|lines| count(lines, &traits::is_sure_type) > 1);
+    let has_type = |line: &Row| line.texts().any(traits::is_sure_type);
+    let has_types = frames.iter().any(|lines| count(lines, has_type) > 1);
     let has_pairs = |lines: &Vec<Row>| {
-        lines.iter().any(|line| {
-            line.cells.len() > 1
-                && pairs::known(line)
-                    .iter()
-                    .any(|pair| pair.is_apart && pair.role != Role::Other)
-        })
+        let parted = lines.iter().filter(|line| line.cells.len() > 1);
+        let mut pairs = parted.flat_map(pairs::known);
+        pairs.any(|pair| pair.is_apart && pair.role != Role::Other)
     };
-    let is_fact = |lines: &Vec<Row>| {
-        [Role::Type, Role::Access, Role::Index]
-            .iter()
-            .any(|role| role.takes(&cell(lines).text))
-            && !has_pairs(lines)
-    };
-    let is_entry = frames.iter().any(is_fact);
+    let is_fact = |lines: &Vec<Row>| is_fact(&cell(lines).text) && !has_pairs(lines);
+    // A frame may hold a column of labels, whose values stand in the next.
+    let labels = frames[0].iter().map(|line| Role::of_heading(line.first()));
+    let labels: BTreeSet<_> = labels.flatten().collect();
+    let has_labels = labels.len() > 2 && labels.contains(&Role::Type);
     has_types && (has_many(Role::Access) || has_many(Role::Sub) || has_many(Role::Index))
-        || !is_entry
-            && (frames.iter().any(has_pairs)
-                || frames.iter().take(1).any(|lines| pairs_in_column(lines)))
+        || !frames.iter().any(is_fact) && (has_labels || frames.iter().any(has_pairs))
         || matches!(frames, [lines] if lines.len() > 3)
-}
-
-/// Whether a frame holds a column of labels, whose values stand in the next.
-fn pairs_in_column(lines: &[Row]) -> bool {
-    let roles: BTreeSet<_> = lines
-        .iter()
-        .filter_map(|line| Role::of_heading(line.first()))
-        .collect();
-    roles.len() > 2 && roles.contains(&Role::Type)
 }
 
 impl<'w> Net<'w> {
@@ -272,94 +196,66 @@ impl<'w> Net<'w> {
         (top..bottom).contains(&y) && (left..right).contains(&x)
     }
 
-    /// The rows of its grid, in runs with the height of each. The words of frames that are no cells go to `loose`.
-    fn grid(self, loose: &mut Vec<&'w Word>) -> Vec<(f32, Vec<Row>)> {
-        let mut bands = BTreeMap::<_, Vec<_>>::new();
-        for (frame, words) in &self.frames {
-            bands
-                .entry((frame[0], frame[2]))
-                .or_default()
-                .push(text(words));
-        }
-        let open: BTreeSet<_> = bands
-            .iter()
-            .filter(|(_, frames)| holds_rows(frames))
-            .map(|(band, _)| *band)
-            .collect();
-        let is_open = |frame: &Frame| open.contains(&(frame[0], frame[2]));
-        let words = |own: bool| {
-            self.frames
-                .iter()
-                .filter(|(frame, _)| is_open(frame) == own)
-                .map(|(_, words)| words.len())
-                .sum::<usize>()
-        };
-        // Headings in frames over a body without any go with that body.
-        let is_all_open = words(true) > 2 * words(false);
-        let mut cells = Vec::new();
-        for (frame, words) in &self.frames {
-            match is_all_open || is_open(frame) {
-                true => loose.extend(words),
-                false => cells.push((
-                    *frame,
-                    Cell {
-                        extent: (frame[1] as f32, frame[3] as f32),
-                        ..cell(&text(words))
-                    },
-                )),
-            }
-        }
-        let mut edges: Vec<_> = std::iter::once(self.bounds[1])
-            .chain(self.vertical.iter().map(|rule| rule.at))
-            .map(|at| at as i32)
-            .collect();
+    /// The frame that a point is in.
+    fn frame(&self, (x, y): Point) -> Frame {
+        let [top, left, bottom, right] = self.bounds;
+        let (top, bottom) = around(&self.horizontal, (y, x), (top, bottom));
+        let (left, right) = around(&self.vertical, (x, y), (left, right));
+        [top, left, bottom, right]
+    }
+
+    /// The left edge of each column.
+    fn edges(&self) -> Vec<i32> {
+        let all = chain([self.bounds[1]], self.vertical.iter().map(|rule| rule.at));
+        let mut edges = all.map(|at| at as i32).collect_vec();
         edges.retain(|at| (*at as f32) < self.bounds[3] - 2.0 * NEAR);
         edges.dedup_by(|next, last| next.saturating_sub(*last) as f32 <= NEAR);
         edges.truncate(MAX_COLUMNS);
-        let column = |x: i32| {
-            edges
-                .partition_point(|edge| *edge as f32 <= x as f32 + NEAR)
-                .max(1)
-                - 1
-        };
-        let (mut runs, mut last) = (Vec::<(f32, Vec<Row>)>::new(), i32::MIN);
-        for top in cells
-            .iter()
-            .map(|(frame, _)| frame[0])
-            .collect::<BTreeSet<_>>()
-        {
-            let mut row = vec![Cell::default(); edges.len().max(1)];
-            for (frame, cell) in cells
-                .iter()
-                .filter(|(frame, _)| (frame[0]..frame[2]).contains(&top))
-            {
-                let (first, end) = (
-                    column(frame[1]),
-                    column(frame[3].saturating_sub(2 * NEAR as i32)),
-                );
-                row.iter_mut()
-                    .take(end + 1)
-                    .skip(first + 1)
-                    .for_each(|covered| covered.cover = Cover::Left);
-                row[first].append(
-                    ' ',
-                    &Cell {
-                        cover: if frame[0] < top {
-                            Cover::Above
-                        } else {
-                            Cover::Own
-                        },
-                        ..cell.clone()
-                    },
-                );
+        edges
+    }
+
+    /// The rows of its grid, in runs with the height of each. The words of frames that are no cells go to `loose`.
+    fn grid(&self, loose: &mut Vec<&'w Word>) -> Vec<(f32, Vec<Row>)> {
+        let band = |frame: &Frame| (frame[0], frame[2]);
+        let texts = self.frames.iter().map(|own| (band(own.0), text(own.1)));
+        let mut open = texts.into_group_map();
+        open.retain(|_, frames| holds_rows(frames));
+        let is_open = |frame| open.contains_key(&band(frame));
+        let mut words = [0; 2];
+        for (frame, own) in &self.frames {
+            words[usize::from(is_open(frame))] += own.len();
+        }
+        // Headings in frames over a body without any go with that body.
+        let is_all_open = words[1] > 2 * words[0];
+        let mut cells = Vec::new();
+        for (frame, words) in &self.frames {
+            let extent = (frame[1] as f32, frame[3] as f32);
+            match is_all_open || is_open(frame) {
+                true => loose.extend(words),
+                false => cells.push((*frame, cell(&text(words)).within(extent))),
             }
-            let is_first =
-                runs.is_empty() || open.iter().any(|(start, _)| (last..top).contains(start));
-            runs.extend(is_first.then(|| (top as f32, Vec::new())));
-            let run = runs.len() - 1;
-            runs[run]
-                .1
-                .extend(Row::new(row, Shape::Grid).map(|row| Row { is_first, ..row }));
+        }
+        let edges = self.edges();
+        let passed = |x: i32| edges.partition_point(|edge| *edge as f32 <= x as f32 + NEAR);
+        let (mut runs, mut last) = (Vec::<(f32, Vec<Row>)>::new(), i32::MIN);
+        for top in cells.iter().map(|(frame, _)| frame[0]).dedup() {
+            let mut row = vec![Cell::default(); edges.len().max(1)];
+            let is_crossed = |(frame, _): &&(Frame, Cell)| (frame[0]..frame[2]).contains(&top);
+            for ([start, left, _, right], cell) in cells.iter().filter(is_crossed) {
+                let first = passed(*left).max(1) - 1;
+                let end = passed(right.saturating_sub(2 * NEAR as i32));
+                for covered in row.iter_mut().take(end).skip(first + 1) {
+                    covered.cover = Cover::Left;
+                }
+                let above = (*start < top).then_some(Cover::Above);
+                row[first].append(' ', &cell.covering(above.unwrap_or(Cover::Own)));
+            }
+            let is_first = runs.is_empty() || open.keys().any(|band| (last..top).contains(&band.0));
+            let row = Row::new(row, Shape::Grid).map(|row| Row { is_first, ..row });
+            match runs.last_mut() {
+                Some((_, rows)) if !is_first => rows.extend(row),
+                _ => runs.push((top as f32, Vec::from_iter(row))),
+            }
             last = top;
         }
         runs
@@ -367,21 +263,15 @@ impl<'w> Net<'w> {
 }
 
 /// Turned text outside any frame as upright words, where several start at one height. One alone is a note in the margin.
-fn turned_headings(words: Vec<&Word>, turns: u8) -> Vec<Word> {
+fn turned_headings(words: &[&Word], turns: u8) -> Vec<Word> {
     let mut all = Vec::new();
-    for line in lines(
-        words
-            .into_iter()
-            .filter(|word| word.turns == (turns + 1) % 4)
-            .collect(),
-        &[],
-    ) {
+    for line in lines(words, (turns + 1) % 4, &[]) {
         let size = f32::from(line.level);
-        for piece in &line.cells {
+        for Cell { text, extent, .. } in line.cells {
             // The baseline of text that runs upwards is on its right.
-            let (right, baseline) = turned((piece.extent.0, line.top), 3);
+            let (right, baseline) = turned((extent.0, line.top), 3);
             all.push(Word {
-                text: piece.text.clone(),
+                text,
                 left: right - size,
                 right,
                 baseline,
@@ -391,15 +281,9 @@ fn turned_headings(words: Vec<&Word>, turns: u8) -> Vec<Word> {
         }
     }
     let is_among = |word: &&Word| {
-        all.iter()
-            .filter(|other| (other.baseline - word.baseline).abs() < word.size)
-            .take(3)
-            .count()
-            == 3
+        let is_level = |other: &&Word| (other.baseline - word.baseline).abs() < word.size;
+        all.iter().filter(is_level).nth(2).is_some()
     };
-    all.iter()
-        .take(MAX_RULES)
-        .filter(is_among)
-        .cloned()
-        .collect()
+    let first = all.iter().take(MAX_RULES);
+    first.filter(is_among).cloned().collect()
 }

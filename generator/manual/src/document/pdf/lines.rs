@@ -2,6 +2,7 @@
 
 use crate::cell::number;
 use crate::document::{Cell, MAX_COLUMNS, Row, Shape, tidy};
+use itertools::Itertools;
 
 /// A gap of more than this many font sizes parts two pieces.
 const GAP: f32 = 0.75;
@@ -30,7 +31,7 @@ pub(super) struct Word {
 
 impl Word {
     /// An empty word at the place of a glyph. Text at a slant is a watermark, and gives none.
-    pub(super) fn of_glyph(start: Point, ahead: Point, end: Point, top: Point) -> Option<Self> {
+    pub(super) fn of_glyph([start, ahead, end, top]: [Point; 4]) -> Option<Self> {
         let direction = (ahead.0 - start.0, ahead.1 - start.1);
         let turns = (0..4).find(|turns| {
             let (x, y) = turned(direction, *turns);
@@ -51,13 +52,11 @@ impl Word {
 
     /// Its middle on a page that is turned by so many quarters.
     pub(super) fn middle(&self, turns: u8) -> Point {
-        turned(
-            (
-                self.left.midpoint(self.right),
-                self.baseline - 0.3 * self.size,
-            ),
-            4 + turns - self.turns,
-        )
+        let (x, y) = (
+            self.left.midpoint(self.right),
+            self.baseline - 0.3 * self.size,
+        );
+        turned((x, y), 4 + turns - self.turns)
     }
 }
 
@@ -102,34 +101,24 @@ impl Marks {
 
     /// Adds the sides of a shape. One that is only filled is a line if it is thin, and otherwise shading.
     pub(super) fn outline(&mut self, corners: &[Point], is_filled: bool) {
-        let is_thin = |side: fn(&Point) -> f32| {
-            corners
-                .iter()
-                .all(|corner| (side(corner) - side(&corners[0])).abs() <= 3.0)
-        };
-        let is_shading = is_filled && !is_thin(|corner| corner.0) && !is_thin(|corner| corner.1);
-        let closing = corners
-            .last()
-            .filter(|_| is_filled)
-            .map(|last| (*last, corners[0]));
-        let is_straight = |(from, to): &(Point, Point)| {
-            matches!(
-                ((to.0 - from.0).abs(), (to.1 - from.1).abs()),
-                (3.0.., ..1.0) | (..1.0, 3.0..)
-            )
-        };
-        let sides = corners
-            .windows(2)
-            .map(|side| (side[0], side[1]))
-            .chain(closing)
-            .filter(is_straight);
-        self.edges
-            .extend(sides.map(|(from, to)| (from, to, is_shading)));
+        let (x, y) = corners[0];
+        let is_wide = corners.iter().any(|corner| (corner.0 - x).abs() > 3.0);
+        let is_high = corners.iter().any(|corner| (corner.1 - y).abs() > 3.0);
+        let closed = corners.iter().chain(is_filled.then_some(&corners[0]));
+        for (from, to) in closed.tuple_windows() {
+            let (width, height) = ((to.0 - from.0).abs(), (to.1 - from.1).abs());
+            if matches!((width, height), (3.0.., ..1.0) | (..1.0, 3.0..)) {
+                let is_shading = is_filled && is_wide && is_high;
+                self.edges.push((*from, *to, is_shading));
+            }
+        }
     }
 }
 
-/// Words of one direction as lines, each parted into pieces at gaps and at vertical rules. A line's level is its type's size.
-pub(super) fn lines(mut words: Vec<&Word>, vertical: &[Rule]) -> Vec<Row> {
+/// The words of one direction as lines, each parted into pieces at gaps and at vertical rules. A line's level is its type's size.
+pub(super) fn lines(words: &[&Word], turns: u8, vertical: &[Rule]) -> Vec<Row> {
+    let mut words = words.to_vec();
+    words.retain(|word| word.turns == turns);
     words.sort_by(|a, b| a.baseline.total_cmp(&b.baseline));
     let same_line = |a: &&Word, b: &&Word| {
         let (small, large) = (a.size.min(b.size), a.size.max(b.size));
@@ -142,10 +131,9 @@ pub(super) fn lines(mut words: Vec<&Word>, vertical: &[Rule]) -> Vec<Row> {
         for word in line.iter().copied() {
             let (text, gap) = (tidy(&word.text), (word.left - before.right) / word.size);
             let from = vertical.partition_point(|rule| rule.at < before.right - 1.0);
-            let is_parted = vertical[from..]
-                .iter()
-                .take_while(|rule| rule.at <= word.left + 1.0)
-                .any(|rule| (rule.from..rule.to).contains(&word.baseline));
+            let between = vertical[from..].iter();
+            let mut between = between.take_while(|rule| rule.at <= word.left + 1.0);
+            let is_parted = between.any(|rule| (rule.from..rule.to).contains(&word.baseline));
             match cells.last_mut() {
                 _ if text.is_empty() => continue,
                 // Some programs make bold type by printing a word again, a little to the side.
@@ -160,11 +148,7 @@ pub(super) fn lines(mut words: Vec<&Word>, vertical: &[Rule]) -> Vec<Row> {
                     }
                     cell.extent.1 = word.right;
                 }
-                _ => cells.push(Cell {
-                    text,
-                    extent: (word.left, word.right),
-                    ..Cell::default()
-                }),
+                _ => cells.push(Cell::default().with(text).within((word.left, word.right))),
             }
             before = word;
         }

@@ -3,6 +3,8 @@
 //! lopdf builds the list of all operators first, which takes fifty times the stream's size, and gives up on the whole page
 //! at one that it does not know. A drawing may have millions.
 
+use crate::tally::streak;
+
 /// An operand. An array is flattened, since only its strings and numbers count.
 #[derive(Debug, PartialEq)]
 pub(super) enum Operand<'a> {
@@ -21,38 +23,26 @@ impl<'a> Operators<'a> {
     pub(super) fn next(&mut self, operands: &mut Vec<Operand<'a>>) -> Option<&'a [u8]> {
         operands.clear();
         loop {
-            let (first, rest) = self.0.split_first()?;
-            let operand = match first {
-                b'%' => {
-                    self.take(|byte| !matches!(byte, b'\n' | b'\r'));
-                    continue;
+            let operand = match *self.0.first()? {
+                first if is_numeric(first) => {
+                    let digits = str::from_utf8(self.take(is_numeric)).unwrap_or_default();
+                    Operand::Number(digits.parse().unwrap_or(0.0))
                 }
-                b'<' if rest.starts_with(b"<") => {
-                    self.0 = &rest[1..];
-                    continue;
-                }
-                b'/' | b'(' | b'<' => {
-                    self.0 = rest;
-                    match first {
-                        b'/' => Operand::Name(self.take(is_regular)),
-                        b'(' => Operand::Text(self.literal()),
-                        _ => Operand::Text(self.hex()),
+                first if is_regular(first) => return Some(self.operator()),
+                _ => match self.0.split_off_first()? {
+                    b'/' => Operand::Name(self.take(is_regular)),
+                    b'(' => Operand::Text(self.literal()),
+                    b'<' if !self.0.starts_with(b"<") => Operand::Text(self.hex()),
+                    // A comment, or a bracket of a dictionary or an array.
+                    sign => {
+                        match sign {
+                            b'%' => _ = self.take(|byte| !matches!(byte, b'\n' | b'\r')),
+                            b'<' => _ = self.0.split_off_first(),
+                            _ => {}
+                        }
+                        continue;
                     }
-                }
-                _ if !is_regular(*first) => {
-                    self.0 = rest;
-                    continue;
-                }
-                b'0'..=b'9' | b'-' | b'+' | b'.' => {
-                    let digits = self.take(|byte| matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.'));
-                    Operand::Number(
-                        str::from_utf8(digits)
-                            .ok()
-                            .and_then(|own| own.parse().ok())
-                            .unwrap_or(0.0),
-                    )
-                }
-                _ => return Some(self.operator()),
+                },
             };
             operands.extend((operands.len() < MAX_OPERANDS).then_some(operand));
         }
@@ -69,32 +59,21 @@ impl<'a> Operators<'a> {
     }
 
     fn take(&mut self, test: impl Fn(u8) -> bool) -> &'a [u8] {
-        let (own, rest) = self.0.split_at(
-            self.0
-                .iter()
-                .position(|byte| !test(*byte))
-                .unwrap_or(self.0.len()),
-        );
-        self.0 = rest;
+        let own;
+        (own, self.0) = self.0.split_at(streak(self.0, |byte| test(*byte)));
         own
     }
 
     fn hex(&mut self) -> Vec<u8> {
-        let digits = self
-            .take(|byte| byte != b'>')
-            .iter()
-            .filter_map(|byte| char::from(*byte).to_digit(16));
-        let digits: Vec<_> = digits.collect();
-        digits
-            .chunks(2)
-            .map(|pair| (pair[0] << 4 | pair.get(1).unwrap_or(&0)) as u8)
+        let own = self.take(|byte| byte != b'>').iter();
+        let mut digits = own.filter_map(|byte| char::from(*byte).to_digit(16));
+        std::iter::from_fn(|| Some((digits.next()? << 4 | digits.next().unwrap_or(0)) as u8))
             .collect()
     }
 
     fn literal(&mut self) -> Vec<u8> {
         let (mut text, mut depth) = (Vec::new(), 0_u32);
-        while let Some((byte, rest)) = self.0.split_first() {
-            self.0 = rest;
+        while let Some(byte) = self.0.split_off_first() {
             match byte {
                 b')' if depth == 0 => break,
                 b'\\' => text.extend(self.escaped()),
@@ -108,20 +87,11 @@ impl<'a> Operators<'a> {
     }
 
     fn escaped(&mut self) -> Option<u8> {
-        let octal = self
-            .0
-            .iter()
-            .take(3)
-            .take_while(|byte| matches!(byte, b'0'..=b'7'))
-            .count();
-        let (own, rest) = self
-            .0
-            .split_at_checked(octal.max(1 + usize::from(self.0.starts_with(b"\r\n"))))?;
-        self.0 = rest;
+        let octal = streak(self.0.iter().take(3), |byte| matches!(byte, b'0'..=b'7'));
+        let length = octal.max(1 + usize::from(self.0.starts_with(b"\r\n")));
+        let own = self.0.split_off(..length)?;
         Some(match own[0] {
-            _ if octal > 0 => own
-                .iter()
-                .fold(0_u8, |all, digit| all << 3 | (digit - b'0')),
+            _ if octal > 0 => own.iter().fold(0, |all, digit| all << 3 | (digit - b'0')),
             b'\n' | b'\r' => return None,
             b'n' => b'\n',
             b'r' => b'\r',
@@ -133,10 +103,10 @@ impl<'a> Operators<'a> {
     }
 }
 
+fn is_numeric(byte: u8) -> bool {
+    matches!(byte, b'0'..=b'9' | b'-' | b'+' | b'.')
+}
+
 fn is_regular(byte: u8) -> bool {
-    byte > b' '
-        && !matches!(
-            byte,
-            b'(' | b')' | b'<' | b'>' | b'[' | b']' | b'{' | b'}' | b'/' | b'%'
-        )
+    byte > b' ' && !b"()<>[]{}/%".contains(&byte)
 }

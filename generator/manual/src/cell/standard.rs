@@ -1,8 +1,8 @@
-//! The types that CiA 301 fixes in its records, which manuals therefore leave out.
+//! The types and units that CiA 301 fixes in its records, which manuals therefore leave out.
 
 use od_model::{Address, DataType};
 
-pub(super) fn data_type(address: Address) -> Option<DataType> {
+pub(crate) fn data_type(address: Address) -> Option<DataType> {
     Some(match (address.index, address.sub) {
         (_, 0) => return None,
         (0x1018 | 0x1600..0x1800 | 0x1A00..0x1C00, _) | (0x1200..0x1300, 1 | 2) => DataType::U32,
@@ -18,7 +18,7 @@ pub(super) fn data_type(address: Address) -> Option<DataType> {
 }
 
 /// The unit of one count of a time.
-pub(super) fn unit(address: Address) -> Option<&'static str> {
+pub(crate) fn unit(address: Address) -> Option<&'static str> {
     match (address.index, address.sub) {
         (0x100C | 0x1017, 0) | (0x1400..0x1600 | 0x1800..0x1A00, 5) => Some("ms"),
         (0x1015, 0) | (0x1400..0x1600 | 0x1800..0x1A00, 3) => Some("100 us"),
@@ -27,10 +27,10 @@ pub(super) fn unit(address: Address) -> Option<&'static str> {
 }
 
 /// Whether sub-index 0 counts what is in use, and is not the highest sub-index.
-pub(super) fn counts_use(index: u16) -> bool {
+pub(crate) fn counts_use(index: u16) -> bool {
     index == 0x1003 || is_mapping(index)
 }
 
-pub(super) fn is_mapping(index: u16) -> bool {
+pub(crate) fn is_mapping(index: u16) -> bool {
     matches!(index, 0x1600..0x1800 | 0x1A00..0x1C00)
 }
