@@ -41,6 +41,14 @@ def build(project: Path, name: str) -> Path:
     return Path(shutil.copy(built, project / f"{name}.elf"))
 
 
+def lint(project: Path) -> None:
+    """Runs clippy within a build, because `cargo clippy` would compile the chip's libraries a second time."""
+    clippy = "RUSTC_WORKSPACE_WRAPPER=clippy-driver"
+    done = run("env", clippy, "cargo", "build", "--release", cwd=project)
+    assert done.returncode == 0, done.stderr
+    assert "warning" not in done.stderr, done.stderr
+
+
 @dataclass
 class Model:
     cpu_mhz: int

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import can
 import pytest
-from any_chip import THERMOMETER, AnyChip, build, create, succeed
+from any_chip import THERMOMETER, AnyChip, build, create, lint, succeed
 from builds import ROOT, odgen
 from master import BUS_OFF, connect
 from rigs import READ, SAVE, Rig, eventually
@@ -73,7 +73,7 @@ def rig(thermometer):
 def test_a_new_project_builds_and_passes_the_lints(firmware, chip):
     project = firmware(chip).parent
     succeed("cargo", "fmt", "--check", cwd=project)
-    succeed("cargo", "clippy", "--release", "--", "-D", "warnings", cwd=project)
+    lint(project)
 
 
 def test_the_glue_of_the_docs_has_at_most_25_lines_and_builds(firmware):
@@ -86,7 +86,7 @@ def test_the_glue_of_the_docs_has_at_most_25_lines_and_builds(firmware):
         fn panic(_: &core::panic::PanicInfo) -> ! { cortex_m::asm::udf() }
     """
     with main_replaced(project, lambda _: own + GLUE + TASK):
-        succeed("cargo", "clippy", "--release", "--", "-D", "warnings", cwd=project)
+        lint(project)
 
 
 def test_sdo_guarding_and_pdos_work(rig):
