@@ -127,10 +127,13 @@ class Renode(Emulator):
             self.process, self.lines, self.scratch = Renode.idle.pop()
         else:
             self.scratch = tempfile.TemporaryDirectory()
+            config = Path(self.scratch.name) / "config"
+            # Renode writes its whole history anew after each command, and would keep it in the user's home.
+            config.write_text(f"[general]\nhistory-path = {config.parent}/history\n")
             options = ["--disable-gui", "--console", "--plain", "--config"]
             super().__init__(
                 elf,
-                [RENODE / "bin/renode", *options, Path(self.scratch.name) / "config"],
+                [RENODE / "bin/renode", *options, config],
                 DOTNET_ROOT=str(RENODE / "lib/dotnet"),
                 CONDA_PREFIX=str(RENODE),
             )
