@@ -131,6 +131,10 @@ def test_installed_from_its_packages(packages, tmp_path):
 
 
 def test_installed_from_a_git_url(git_url, tmp_path):
+    # Cargo takes what it has built of any checkout for this one's, because it expects no change in its own clones.
+    metadata = call("cargo", "metadata", "--no-deps", "--format-version=1", cwd=ROOT)
+    crates = [f"--package={own['name']}" for own in json.loads(metadata)["packages"]]
+    call("cargo", "clean", *crates, cwd=ROOT)
     call(
         "cargo",
         "install",
