@@ -67,8 +67,9 @@ def test_host_firmware_has_an_update_and_its_outputs_are_off_meanwhile(tmp_path)
     program = Path(printed.splitlines()[-1])
     with Process(program, *NODE) as host, connect(host.addresses[0]) as master:
         tool = Downloader(master, 5)
-        assert tool.read(ID) == id_of(update.read_bytes())
-        tool.node.sdo.download(0x3080, 3, b"\0")
+        own = id_of(update.read_bytes())
+        assert tool.read(ID) == own
+        tool.node.sdo.download(0x3080, 3, bytes(2))
         tool.node.nmt.state = "OPERATIONAL"
         tool.node.sdo.download(0x7300, 3, (5000).to_bytes(2, "little"))
         assert any(float(host.pins("output 3 V")) > 0 for _ in range(2000))
@@ -76,7 +77,7 @@ def test_host_firmware_has_an_update_and_its_outputs_are_off_meanwhile(tmp_path)
         tool.node.nmt.state = "OPERATIONAL"
         assert all(float(host.pins("output 3 V")) == 0 for _ in range(200))
         assert works(host.addresses[0], "update", update, *NODE) == [
-            f"node 5 runs revision 0x00010000, image 0x{tool.read(ID):08X}"
+            f"node 5 runs revision 0x00010601, image 0x{own:08X}"
         ]
 
 
