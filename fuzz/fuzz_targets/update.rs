@@ -71,7 +71,10 @@ fn is_taken(file: &[u8]) -> bool {
 fn check(file: &[u8]) {
     if let Ok(header) = Header::parse(file) {
         assert_eq!(header.to_bytes(), file[..Header::SIZE]);
-        _ = (header.target.board.to_string(), header.has_sound_signature());
+        _ = (
+            header.target.board.to_string(),
+            header.has_sound_signature(),
+        );
     }
     let is_for_node = |header: Header| {
         (header.product, header.target) == (PRODUCT, Target::HOST) && header.length <= CAPACITY
