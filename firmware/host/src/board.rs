@@ -171,6 +171,7 @@ impl Host {
     }
 
     /// The lines of standard input, for a main loop that answers them itself. Each ends the board's sleep.
+    #[cfg(feature = "update")]
     pub(crate) fn read_lines(&self) -> Receiver<String> {
         let ((queue, lines), feed) = (mpsc::sync_channel(BACKLOG), self.feed.clone());
         stdin::read_lines(move |line| {
