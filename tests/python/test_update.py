@@ -216,6 +216,12 @@ def test_a_build_warns_of_what_undoes_a_signature(
     "device, rest, error",
     [
         ("update_key: 1234", "", "64 hex digits"),
+        ("update_key: ", "", "is blank"),
+        (
+            "",
+            "variants:\n  a:\n    device:\n      update_key:\n      revision: 2",
+            "is blank",
+        ),
         (f"update_key: '{'00' * 32}'", "", "not an ed25519 public key"),
         ("", "remove: [0x1F57]", "1F57h:01 must be a u32"),
         ("", 'override: {"0x1F50:1": {capacity: 8}}', "without a `capacity`"),
@@ -227,6 +233,14 @@ def test_check_refuses_a_device_that_could_not_be_updated(
 ):
     file = spec(tmp_path, device, f"cia301: {{program: true}}\n{rest}")
     assert error in refused("check", file)
+
+
+def test_a_variant_drops_the_key_with_null(tmp_path):
+    rest = "cia301: {program: true}\nvariants: {open: {device: {update_key: null}}}"
+    file = spec(tmp_path, odgen("keygen", tmp_path / "key.pem").strip(), rest)
+    with simulate(file, "--variant", "open", *NODE) as sim:
+        works(sim.addresses[0], "update", SAMPLE, *NODE)
+        assert shown(sim.addresses[0]) == (START, id_of(IMAGE))
 
 
 def test_diff_fails_on_a_new_key(tmp_path):

@@ -47,6 +47,11 @@ impl Node {
         matches!(self.content, Content::Null)
     }
 
+    /// Whether it is null because nothing was written.
+    pub(super) fn is_blank(&self) -> bool {
+        self.is_null() && self.span.start == self.span.end
+    }
+
     pub(crate) fn is_map(&self) -> bool {
         matches!(self.content, Content::Map(_))
     }

@@ -47,6 +47,12 @@ impl Resolver<'_> {
             (info.bit_rates, info.lss, info.granularity, info.dummies) =
                 (BIT_RATES.into(), true, Some(8), (1..=7).collect());
         }
+        // A key that was left blank, or that a script has failed to fill in, must not switch signatures off.
+        if let Some(blank) = node.find("update_key").filter(|own| own.is_blank()) {
+            let finding = blank.error("update-key", "`update_key` is blank");
+            let help = "copy the line that `odgen keygen` prints; with `null`, the node takes images from anyone";
+            return Err(finding.help(help).into());
+        }
         for (key, value) in node.pairs() {
             let text = || value.key().to_owned();
             match key.key() {
