@@ -3,6 +3,7 @@
 import functools
 import re
 import struct
+import zlib
 from contextlib import contextmanager
 
 import pytest
@@ -27,6 +28,14 @@ SIGNATURE, OTHER_BOARD = 66, 65
 NODE_ID = 9
 # WFI, and a branch back to it. A loop without sleep would only take longer to emulate.
 SLEEP_FOR_EVER = 0xE7FD_BF30
+# The start of the flash, and the KB at which the state and the two slots start and end. Nodes in the field refuse an
+# image for another map, so these never change.
+MAPS = {
+    "stm32f207": (0x0800_0000, [48, 64, 128, 512, 512, 1024]),
+    "stm32f405": (0x0800_0000, [48, 64, 128, 512, 512, 1024]),
+    "stm32g0b1": (0x0800_0000, [16, 20, 20, 248, 248, 478]),
+    "rp2040": (0x1000_0000, [16, 24, 24, 1000, 1000, 1980]),
+}
 
 
 @pytest.fixture(scope="module")
@@ -50,6 +59,16 @@ def signed(board, revision, key):
     print(f"\n{done.stdout.splitlines()[0]}")
     elf = (folder / "thermometer.elf").replace(folder / f"{revision}.elf")
     return elf, (folder / "thermometer.update").read_bytes()
+
+
+def addresses(board):
+    start, offsets = MAPS[board]
+    return [start + (kb << 10) for kb in offsets]
+
+
+def check_map(image, board):
+    crc = zlib.crc32(struct.pack("<6I", *addresses(board)))
+    assert image[32:64] == struct.pack("<I28s", crc, board.encode())
 
 
 def hanging(image, slot):
@@ -128,13 +147,12 @@ def go_to_revision_2(chip, tool, images, hung):
     print(f"the slowest answer took {tool.master.slowest:.2f} s")
 
 
-@pytest.mark.parametrize(
-    "board, slot", [("stm32f405", 0x0802_0000), ("rp2040", 0x1000_6000)]
-)
+@pytest.mark.parametrize("board", ["stm32f405", "rp2040"])
 def test_a_signed_update_keeps_the_settings_and_one_that_hangs_is_rolled_back(
-    board, slot, key, tmp_path
+    board, key, tmp_path
 ):
     (elf, first), (_, second) = (signed(board, revision, key) for revision in [1, 2])
+    check_map(second, board)
     chip = emulate(elf, board)
     if not isinstance(chip, Rp2040):
         # The data sheet's longest erase, which is twice the master's time-out.
@@ -142,7 +160,7 @@ def test_a_signed_update_keeps_the_settings_and_one_that_hangs_is_rolled_back(
     with started(chip) as master:
         tool = commission(chip, master)
         assert tool.refusal(remade(second, second[HEADER:])) == SIGNATURE
-        hung = sign(hanging(second, slot), key, tmp_path)
+        hung = sign(hanging(second, addresses(board)[2]), key, tmp_path)
         go_to_revision_2(chip, tool, [first, second], hung)
         assert tool.busy_polls > 2
 
@@ -157,6 +175,7 @@ def test_a_product_finds_its_settings_and_drops_firmware_that_is_reset_on_trial(
     plain, updatable = (build(it, board) for it in [stem, f"{stem}-updatable"])
     elf = updatable.executable
     image = elf.with_suffix(".update").read_bytes()
+    check_map(image, board)
     chip = emulate(plain.executable, board)
     with started(chip) as master:
         sdo = master.remote(127).sdo

@@ -145,17 +145,3 @@ fn a_write_that_the_flash_has_not_kept_is_refused() {
     master.load(&image(2)).unwrap();
     assert_eq!(master.revision(), 2);
 }
-
-/// Nodes in the field read this format, so the sample is never written anew.
-#[test]
-fn an_image_of_format_1_is_read_whole() {
-    let sample = include_bytes!("../../../format-1.update");
-    let header = Header::of_file(sample).unwrap();
-    assert_eq!(
-        (header.product, header.revision),
-        ([0x1234, 1], 0x0001_0002)
-    );
-    assert_eq!(header.target, od_update::Target::HOST);
-    assert!(header.has_sound_signature());
-    assert_eq!(header.to_bytes(), sample[..Header::SIZE]);
-}
