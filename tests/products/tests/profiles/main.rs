@@ -3,6 +3,7 @@
 mod moves;
 mod own_motor;
 mod transitions;
+mod words;
 
 use od_runtime::block::Blocks;
 use od_runtime::testing::Bench;
