@@ -29,6 +29,17 @@ def test_clients_see_each_others_frames():
         assert two.expect(0x1ABCDEF) == b"\x01\x02"
 
 
+def test_a_client_gets_the_first_frame_of_one_that_connects_after_it():
+    frame = b"t1231AA\r"
+    with simulate(SPEC) as sim:
+        for _ in range(300):
+            with raw_client(sim) as listener, raw_client(sim) as talker:
+                talker.sendall(frame)
+                assert any(
+                    frame in data for data in iter(lambda: listener.recv(100), b"")
+                )
+
+
 def test_a_garbling_and_a_vanishing_client_harm_no_other():
     with simulate(SPEC) as sim, connect(sim.addresses[0]) as master:
         with raw_client(sim) as garbler:

@@ -35,18 +35,18 @@ fn admit(stream: TcpStream, port: Port, id: usize, inputs: &SyncSender<Input>) -
     // An SDO is a small frame that waits for its answer, which is the worst case for Nagle's algorithm.
     stream.set_nodelay(true)?;
     let (queue, waiting) = mpsc::sync_channel(Member::BACKLOG);
-    let (writer, inputs) = (stream.try_clone()?, inputs.clone());
+    let (writer, answers, feed) = (stream.try_clone()?, queue.clone(), inputs.clone());
     thread::Builder::new().spawn(move || write_all(writer, &waiting))?;
-    thread::Builder::new().spawn(move || {
-        let answers = queue.clone();
-        let member = Member {
-            id,
-            queue,
-            is_controller: false,
-        };
-        _ = inputs.send(Input::Joined(port, member));
+    let member = Member {
+        id,
+        queue,
+        is_controller: false,
+    };
+    // This comes before the next client is accepted, so that none misses a frame of one that connects after it.
+    _ = inputs.send(Input::Joined(port, member));
+    let reader = thread::Builder::new().spawn(move || {
         read_lines(&stream, |line| match parse(line) {
-            Some(frame) => _ = inputs.send(Input::Frame(port, id, frame)),
+            Some(frame) => _ = feed.send(Input::Frame(port, id, frame)),
             None => {
                 if let [b'Z', on @ (b'0' | b'1')] = line {
                     _ = answers.try_send(Output::Timestamps(*on == b'1'));
@@ -55,9 +55,12 @@ fn admit(stream: TcpStream, port: Port, id: usize, inputs: &SyncSender<Input>) -
             }
         });
         thread::sleep(LINGER);
+        _ = feed.send(Input::Left(port, id));
+    });
+    if reader.is_err() {
         _ = inputs.send(Input::Left(port, id));
-    })?;
-    Ok(())
+    }
+    reader.map(drop)
 }
 
 /// Hands over each line, until the connection ends.
