@@ -5,7 +5,7 @@ import queue
 import subprocess
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
@@ -100,15 +100,23 @@ class Master(canopen.Network):
         self, can_id: int, start: bytes = b"", seconds: float = PATIENCE
     ) -> bytes:
         """The data of the next frame that has this identifier and starts with these bytes."""
+        return self.expect_each([can_id], start, seconds)[can_id]
+
+    def expect_each(
+        self, can_ids: list[int], start: bytes = b"", seconds: float = PATIENCE
+    ) -> dict[int, bytes]:
+        """The same for several identifiers, whose frames may come in any order."""
+        found: dict[int, bytes] = {}
         deadline = time.monotonic() + seconds
-        while (left := deadline - time.monotonic()) > 0:
-            try:
-                frame = self.frames.get(timeout=left)
-            except queue.Empty:
-                break
-            if frame.arbitration_id == can_id and frame.data.startswith(start):
-                return bytes(frame.data)
-        raise AssertionError(f"no frame {can_id:03X}#{start.hex()} within {seconds} s")
+        while missing := [can_id for can_id in can_ids if can_id not in found]:
+            frame = None
+            if (left := deadline - time.monotonic()) > 0:
+                with suppress(queue.Empty):
+                    frame = self.frames.get(timeout=left)
+            assert frame, f"no frame {missing[0]:03X}#{start.hex()} within {seconds} s"
+            if frame.arbitration_id in missing and frame.data.startswith(start):
+                found[frame.arbitration_id] = bytes(frame.data)
+        return found
 
 
 @contextmanager

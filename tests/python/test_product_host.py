@@ -189,8 +189,8 @@ def test_host_firmware_serves_and_joins_a_bus_beside_a_simulator(build):
         join(bus, build("ax030201"), "--node-id", 2) as second,
         join(bus, *simulator, "--node-id", 3),
     ):
-        master.expect(0x702, b"\0")
-        master.expect(0x703, b"\0")
+        # Either process can be the first to send its boot-up.
+        master.expect_each([0x702, 0x703], b"\0")
         assert second.pins("input 8 2.5 V") == "ok"
         sdo, deadline = master.remote(2).sdo, time.monotonic() + PATIENCE
         while sdo.upload(0x7100, 8) != struct.pack("<h", 2500):
