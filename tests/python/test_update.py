@@ -243,6 +243,14 @@ def test_a_variant_drops_the_key_with_null(tmp_path):
         assert shown(sim.addresses[0]) == (START, id_of(IMAGE))
 
 
+def test_check_notes_a_key_of_a_device_that_takes_no_updates(tmp_path):
+    line = odgen("keygen", tmp_path / "key.pem").strip()
+    for rest, is_noted in [("", True), ("cia301: {program: true}", False)]:
+        done = attempt("check", "--strict", spec(tmp_path, line, rest))
+        assert done.returncode == 0, done.stderr
+        assert ("`update_key` has no effect" in done.stderr) == is_noted
+
+
 def test_diff_fails_on_a_new_key(tmp_path):
     old = spec(tmp_path).rename(tmp_path / "old.yaml")
     new = spec(tmp_path, odgen("keygen", tmp_path / "key.pem").strip())

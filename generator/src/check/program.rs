@@ -26,6 +26,12 @@ impl Checker<'_> {
             self.fault(finding.help("copy the line that `odgen keygen` prints"));
         }
         if !device.info.program {
+            if device.info.update_key.is_some() {
+                let message = "`update_key` has no effect, because the device takes no updates";
+                let finding = Finding::note("update-key", device.span, message).in_variant(device);
+                self.report
+                    .push(finding.help("add `cia301: {program: true}`"));
+            }
             return;
         }
         let storage = Storage::new(device);
