@@ -1,6 +1,5 @@
 """Projects of `odgen new --board CHIP`, and Renode as two of those chips."""
 
-import re
 import shutil
 import tomllib
 from dataclasses import dataclass
@@ -113,10 +112,14 @@ class AnyChip(Renode):
         self.command(f"cpu PC {spare:#x}")
         self.start()
 
+    def tear(self, address: int) -> None:
+        """Leaves a word of an H7's flash as a loss of power in mid-write can, and resets the chip."""
+        self.command("pause")
+        self.command(f"torn_words Tear {address:#x}")
+        self.reset()
+
     def stack_use(self) -> int:
         """Looks at the top 4 KB only, because Renode is slow to print half a megabyte."""
         bottom, top = ram_layout(self.elf)
         bottom = max(bottom, top - 4096)
-        printed = self.command(f"sysbus ReadBytes {bottom:#x} {top - bottom}")
-        values = re.findall(r"0x([0-9A-F]{2})\b", printed)
-        return len(bytes.fromhex("".join(values)).lstrip(b"\0"))
+        return len(self.memory(bottom, top - bottom).lstrip(b"\0"))

@@ -211,6 +211,10 @@ class Renode(Emulator):
     def word(self, address: int) -> int:
         return self.number(f"sysbus ReadDoubleWord {address:#x}")
 
+    def memory(self, address: int, length: int) -> bytes:
+        printed = self.command(f"sysbus ReadBytes {address:#x} {length}")
+        return bytes.fromhex("".join(re.findall(r"0x([0-9A-F]{2})\b", printed)))
+
     def set_flash(self, kilobytes: int, banks: int) -> None:
         """Makes the G0B1 one of its variants."""
         self.command(f"sysbus WriteDoubleWord 0x1FFF75E0 {kilobytes}")
@@ -270,11 +274,7 @@ class Renode(Emulator):
 
     def stack_use(self) -> int:
         bottom, top = ram_layout(self.elf)
-        values = re.findall(
-            r"0x([0-9A-F]{2})\b",
-            self.command(f"sysbus ReadBytes {bottom:#x} {top - bottom}"),
-        )
-        return len(bytes.fromhex("".join(values)).lstrip(b"\0"))
+        return len(self.memory(bottom, top - bottom).lstrip(b"\0"))
 
 
 @atexit.register

@@ -129,6 +129,29 @@ def test_the_shortest_bus_off_is_reported_and_the_node_comes_back(rig):
         assert rig.node.sdo[0x1018][1].raw == 0x1234
 
 
+def test_an_h7_starts_and_saves_after_a_save_that_was_cut_short(firmware):
+    settings = 0x081C_0000
+
+    def save(value):
+        rig.node.sdo[ALARM_AT].raw = value
+        assert rig.master.hurry(127, [SAVE])[0][0] == 0x60
+
+    with running(firmware(H743), H743) as rig:
+        save(900)
+        save(901)
+        # The power went while the second header was written, so its seal is missing.
+        header = settings + rig.chip.memory(settings, 2048).rindex(b"odgn")
+        for seal in range(header + 32, header + 64, 4):
+            rig.chip.command(f"sysbus WriteDoubleWord {seal:#x} 0xFFFFFFFF")
+        rig.chip.tear(header)
+        rig.node = rig.booted(127)
+        assert rig.node.sdo[ALARM_AT].raw == 900
+        assert rig.chip.number("torn_words Faults") > 0
+        save(902)
+        rig.chip.reset()
+        assert rig.booted(127).sdo[ALARM_AT].raw == 902
+
+
 def test_saves_survive_a_reset_and_the_stack_stays_within_what_memory_x_keeps(rig):
     sdo, lss = rig.node.sdo, rig.master.lss
     for value in range(900, 912):

@@ -231,12 +231,27 @@ def test_a_project_on_embassy_is_updated(tmp_path):
     succeed("cargo", "fmt", "--check", cwd=project)
     succeed("cargo", "clippy", "--release", "--", "-D", "warnings", cwd=project)
     memory = (project / "memory.x").read_text()
-    slot = int(re.search(r"__active_start = (\w+);", memory)[1], 16)
+    state, slot, download = (
+        int(re.search(rf"__{part}_start = (\w+);", memory)[1], 16)
+        for part in ["state", "active", "download"]
+    )
 
     chip = AnyChip(tmp_path / "1/thermometer.elf", "stm32h743zi")
     with started(chip, seconds=5.0) as master:
         tool = commission(chip, master)
         go_to_revision_2(chip, tool, images, hanging(images[1], slot))
+
+        # Words that a loss of power has torn: one of a download, and then the first mark of a swap.
+        chip.tear(download)
+        tool.await_boot_up()
+        tool.send(images[0])
+        assert (faults := chip.number("torn_words Faults")) > 0
+        tool.start()
+        check_runs(tool, 1, images[0])
+        chip.tear(state + 64)
+        tool.await_boot_up()
+        assert chip.number("torn_words Faults") > faults
+        check_runs(tool, 2, images[1])
 
 
 def test_a_product_that_does_not_fit_twice_is_refused(tmp_path):

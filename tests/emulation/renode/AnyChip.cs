@@ -1,11 +1,14 @@
 // What the projects of `odgen new --board CHIP` need beyond the other models.
 using System;
+using System.Collections.Generic;
 using System.Linq;
 using Antmicro.Renode.Core;
 using Antmicro.Renode.Peripherals.Bus;
 using Antmicro.Renode.Peripherals.CAN;
 using Antmicro.Renode.Peripherals.CPU;
+using Antmicro.Renode.Peripherals.IRQControllers;
 using Antmicro.Renode.Peripherals.Memory;
+using Antmicro.Renode.Peripherals.MTD;
 
 namespace Antmicro.Renode.Peripherals.Odgen
 {
@@ -93,6 +96,52 @@ namespace Antmicro.Renode.Peripherals.Odgen
 
         private const long CSR1 = 0x04, D3CR = 0x18;
         private const uint READY = 1 << 13;
+    }
+
+    // Words of an H7's flash that fail their error correction until they are erased. They keep their bits.
+    // Renode's core knows no bus fault, so this raises it as the architecture has it.
+    public class H7TornWords : Registers
+    {
+        public H7TornWords(IMachine machine, CortexM cpu, NVIC nvic, STM32H7_FlashController controller) =>
+            (bus, this.cpu, this.nvic, this.controller) = (machine.SystemBus, cpu, nvic, controller);
+
+        // The loads that have failed.
+        public uint Faults { get; private set; }
+
+        public void Tear(ulong word)
+        {
+            var bits = bus.ReadBytes(word, Word);
+            // An erase shows as other bits, at the latest just before the next write.
+            var torn = true;
+            bool IsTorn() => torn = torn && bits.SequenceEqual(bus.ReadBytes(word, Word));
+            var anyWidth = SysbusAccessWidth.Byte | SysbusAccessWidth.Word | SysbusAccessWidth.DoubleWord;
+            for(var at = word; at < word + Word; at++)
+            {
+                bus.AddWatchpointHook(at, anyWidth, Access.Read, (_, _, _, _) => { if(IsTorn()) Fail(word < SecondBank ? 1 : 2); });
+                bus.AddWatchpointHook(at, anyWidth, Access.Write, (_, _, _, _) => IsTorn());
+            }
+            words.Add(word);
+        }
+
+        // A reset makes the core forget which pages are watched.
+        public override void Reset() => words.ForEach(cpu.SetPageAccessViaIo);
+
+        private void Fail(int bank)
+        {
+            Faults++;
+            controller.TriggerDoubleEccError(bank);
+            cpu.FaultStatus |= PRECISERR | BFARVALID;
+            if(cpu.GetFaultmask(false) == 0 || (nvic.ReadDoubleWord(CCR) & BFHFNMIGN) == 0) nvic.SetPendingIRQ(HardFault);
+        }
+
+        private const int Word = 32, HardFault = 3;
+        private const long CCR = 0xD14;
+        private const uint SecondBank = 0x08100000, BFHFNMIGN = 1 << 8, PRECISERR = 1 << 9, BFARVALID = 1 << 15;
+        private readonly List<ulong> words = new();
+        private readonly IBusController bus;
+        private readonly CortexM cpu;
+        private readonly NVIC nvic;
+        private readonly STM32H7_FlashController controller;
     }
 
     // Pages of 1 KB. The processor stands still for the 30 ms of an erase; programming is a plain write to memory.

@@ -8,6 +8,9 @@ mod bxcan;
 #[cfg(feature = "fdcan")]
 mod fdcan;
 mod flash;
+// A Cortex-M0 has neither these atomics nor the instructions that the module uses.
+#[cfg(target_has_atomic = "32")]
+mod h7;
 #[cfg(feature = "update")]
 pub mod update;
 
@@ -15,7 +18,7 @@ pub mod update;
 pub use bxcan::{Buffers, Bxcan};
 #[cfg(feature = "fdcan")]
 pub use fdcan::{Buffers, Fdcan};
-pub use flash::{SettingsFlash, settings};
+pub use flash::{ChipFlash, SettingsFlash, settings};
 
 use embassy_stm32::can::BufferedCanReceiver;
 use od_app::bit_timing::BitTiming;

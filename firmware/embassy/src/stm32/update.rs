@@ -2,8 +2,9 @@
 //!
 //! Your `memory.x` defines the slots; odgen's docs/update.md lists its symbols.
 
+use super::ChipFlash;
 use embassy_stm32::Peri;
-use embassy_stm32::flash::{Blocking, FLASH_BASE, Flash};
+use embassy_stm32::flash::FLASH_BASE;
 use embassy_stm32::peripherals::FLASH;
 use embassy_stm32::wdg::{IndependentWatchdog, Instance};
 use od_boot::Chip;
@@ -19,7 +20,7 @@ pub type Updater<W> = od_boot::Updater<Stm32<W>>;
 
 /// The chip, as the bootloader and the updater see it.
 pub struct Stm32<W: Instance + 'static> {
-    flash: Flash<'static, Blocking>,
+    flash: ChipFlash,
     /// Only the bootloader has it. In the firmware a task of yours feeds the watchdog, between two pages.
     watchdog: Option<IndependentWatchdog<'static, W>>,
     unstarted: Option<Peri<'static, W>>,
@@ -35,7 +36,7 @@ pub fn updater<D: Dictionary, W: Instance + 'static>(
     #[allow(unsafe_code)]
     let flash = unsafe { flash.clone_unchecked() };
     let chip = Stm32 {
-        flash: Flash::new_blocking(flash),
+        flash: ChipFlash::new(flash),
         watchdog: None,
         unstarted: None,
     };
@@ -45,14 +46,14 @@ pub fn updater<D: Dictionary, W: Instance + 'static>(
 /// The whole bootloader. It needs no `embassy_stm32::init`, and leaves the clocks and the pins as they are.
 pub fn boot<W: Instance + 'static>(flash: Peri<'static, FLASH>, watchdog: Peri<'static, W>) -> ! {
     od_boot::boot(Stm32 {
-        flash: Flash::new_blocking(flash),
+        flash: ChipFlash::new(flash),
         watchdog: None,
         unstarted: Some(watchdog),
     })
 }
 
 impl<W: Instance + 'static> Chip for Stm32<W> {
-    type Flash = Flash<'static, Blocking>;
+    type Flash = ChipFlash;
 
     const FLASH_BASE: u32 = FLASH_BASE as u32;
 
