@@ -57,15 +57,7 @@ impl ReadNorFlash for ChipFlash {
     fn read(&mut self, offset: u32, bytes: &mut [u8]) -> Result<(), Error> {
         #[cfg(target_has_atomic = "32")]
         if h7::is_this_chip() {
-            if (offset as usize).saturating_add(bytes.len()) > self.capacity() {
-                return Err(Error::Size);
-            }
-            // SAFETY: the bytes are within the flash.
-            #[allow(unsafe_code)]
-            unsafe {
-                h7::read(FLASH_BASE + offset as usize, bytes)
-            };
-            return Ok(());
+            return h7::read(offset, bytes);
         }
         self.0.blocking_read(offset, bytes)
     }

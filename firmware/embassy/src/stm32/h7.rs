@@ -7,7 +7,7 @@
 use core::arch::asm;
 use cortex_m::asm::{dsb, isb};
 use cortex_m::peripheral::SCB;
-use embassy_stm32::flash::WRITE_SIZE;
+use embassy_stm32::flash::{Error, FLASH_BASE, FLASH_SIZE, WRITE_SIZE};
 use embassy_stm32::pac::FLASH;
 
 /// The address of the flash controller, which no other family shares.
@@ -27,18 +27,18 @@ pub fn is_this_chip() -> bool {
 }
 
 /// Reads flash, and gives zeros for each word that fails. It then counts as written, and fails any checksum.
-///
-/// # Safety
-///
-/// All the bytes must be in the chip's flash.
-pub unsafe fn read(mut address: usize, mut bytes: &mut [u8]) {
+pub fn read(offset: u32, mut bytes: &mut [u8]) -> Result<(), Error> {
+    if (offset as usize).saturating_add(bytes.len()) > FLASH_SIZE {
+        return Err(Error::Size);
+    }
+    let mut address = FLASH_BASE + offset as usize;
     while !bytes.is_empty() {
         let word;
         let length = bytes.len().min(WRITE_SIZE - address % WRITE_SIZE);
         (word, bytes) = bytes.split_at_mut(length);
         let copy = || {
             for (byte, at) in word.iter_mut().zip(address..) {
-                // SAFETY: the caller vouches for the address.
+                // SAFETY: the bytes are within the flash.
                 *byte = unsafe { (at as *const u8).read_volatile() };
             }
         };
@@ -47,6 +47,7 @@ pub unsafe fn read(mut address: usize, mut bytes: &mut [u8]) {
         }
         address += length;
     }
+    Ok(())
 }
 
 /// Interrupts wait while `loads` runs.
