@@ -5,7 +5,7 @@ import queue
 import subprocess
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
@@ -108,15 +108,17 @@ class Master(canopen.Network):
         """The same for several identifiers, whose frames may come in any order."""
         found: dict[int, bytes] = {}
         deadline = time.monotonic() + seconds
-        while missing := [can_id for can_id in can_ids if can_id not in found]:
-            frame = None
-            if (left := deadline - time.monotonic()) > 0:
-                with suppress(queue.Empty):
-                    frame = self.frames.get(timeout=left)
-            assert frame, f"no frame {missing[0]:03X}#{start.hex()} within {seconds} s"
-            if frame.arbitration_id in missing and frame.data.startswith(start):
-                found[frame.arbitration_id] = bytes(frame.data)
-        return found
+        while (left := deadline - time.monotonic()) > 0:
+            try:
+                frame = self.frames.get(timeout=left)
+            except queue.Empty:
+                break
+            if frame.arbitration_id in can_ids and frame.data.startswith(start):
+                found.setdefault(frame.arbitration_id, bytes(frame.data))
+            if found.keys() == set(can_ids):
+                return found
+        missing = next(can_id for can_id in can_ids if can_id not in found)
+        raise AssertionError(f"no frame {missing:03X}#{start.hex()} within {seconds} s")
 
 
 @contextmanager
